@@ -1,0 +1,1 @@
+"""Constants, time, frames, elements, Sun and Moon."""

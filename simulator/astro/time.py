@@ -1,0 +1,117 @@
+"""Instants on the atomic time scale, and their UTC spelling."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.errors import InputError
+
+MICRO = 1_000_000
+UNIX_EPOCH_JD = 2440587.5
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_FIRST_OFFSET_S = 10  # TAI - UTC when leap seconds began in 1972; also used for earlier dates
+
+
+def microseconds(t_s: float) -> int:
+    return round(t_s * MICRO)
+
+
+def on_clock(t_s: float) -> float:
+    """The nearest time that the simulation's microsecond clock can show."""
+    return microseconds(t_s) / MICRO
+
+
+@cache
+def timescale() -> Any:
+    """Skyfield's time scales, from the tables that it ships."""
+    from skyfield.api import load
+
+    return load.timescale(builtin=True)
+
+
+@cache
+def _leap_midnights_us() -> list[int]:
+    """The Unix time of the midnight after each leap second."""
+    return [round((date - UNIX_EPOCH_JD) * 86400) * MICRO for date in timescale().leap_dates]
+
+
+class UtcSpan(NamedTuple):
+    """From `from_tai_us` on, Unix time is TAI less `offset_us`. A leap second repeats second 59."""
+
+    from_tai_us: int
+    offset_us: int
+    is_leap: bool
+
+
+@cache
+def utc_spans() -> tuple[UtcSpan, ...]:
+    spans = [UtcSpan(-(2**62), _FIRST_OFFSET_S * MICRO, False)]
+    for midnight in _leap_midnights_us():
+        offset = spans[-1].offset_us + MICRO
+        spans += [UtcSpan(midnight + offset - MICRO, offset, True), UtcSpan(midnight + offset, offset, False)]
+    return tuple(spans)
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Instant:
+    """Microseconds of TAI since 1970, so that differences count leap seconds."""
+
+    tai_us: int
+
+    @classmethod
+    def from_unix_us(cls, unix_us: int) -> Instant:
+        leaps = bisect_right(_leap_midnights_us(), unix_us)
+        return cls(unix_us + (_FIRST_OFFSET_S + leaps) * MICRO)
+
+    @classmethod
+    def from_datetime(cls, moment: datetime) -> Instant:
+        """A datetime with no zone is taken as UTC."""
+        aware = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return cls.from_unix_us((aware - _UNIX_EPOCH) // timedelta(microseconds=1))
+
+    def after(self, seconds: float) -> Instant:
+        return Instant(self.tai_us + microseconds(seconds))
+
+    def since(self, other: Instant) -> float:
+        return (self.tai_us - other.tai_us) / MICRO
+
+    def in_leap_second(self) -> Instant:
+        """Second 60 of the minute, given the same fraction of second 59."""
+        later = self.after(1)
+        if not later._span.is_leap:
+            raise InputError(f"there is no leap second after {self.utc}")
+        return later
+
+    @property
+    def _span(self) -> UtcSpan:
+        spans = utc_spans()
+        return spans[bisect_right(spans, self.tai_us, key=lambda span: span.from_tai_us) - 1]
+
+    @property
+    def unix_us(self) -> int:
+        return self.tai_us - self._span.offset_us
+
+    def to_datetime(self) -> datetime:
+        return _UNIX_EPOCH + timedelta(microseconds=self.unix_us)
+
+    @property
+    def utc(self) -> str:
+        return self.utc_after(np.zeros(1))[0]
+
+    def utc_after(self, t_s: Floats) -> list[str]:
+        """Times since this instant as `2026-08-22T05:57:29.823Z`."""
+        tai_us = (np.rint(t_s * MICRO).astype(np.int64) + self.tai_us + 500) // 1000 * 1000
+        starts, offsets, leaps = np.array(utc_spans()).T
+        span = np.searchsorted(starts, tai_us, side="right") - 1
+        stamps = ((tai_us - offsets[span]) // 1000).astype("datetime64[ms]")
+        texts: list[str] = np.datetime_as_string(stamps, timezone="UTC").tolist()
+        for index in np.flatnonzero(leaps[span]):
+            texts[index] = texts[index][:17] + "60" + texts[index][19:]
+        return texts

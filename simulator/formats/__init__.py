@@ -1,0 +1,1 @@
+"""Orbit, station and weather files, to and from plain objects."""

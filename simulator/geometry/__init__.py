@@ -1,0 +1,1 @@
+"""Crossing searches: passes, eclipses, orbit points and reentry."""

@@ -1,0 +1,34 @@
+"""Passes and eclipses of a trajectory over a span, with the very times that a run would log."""
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY
+from simulator.geometry.eclipses import EclipseTracker
+from simulator.geometry.passes import AOS, SITE, PassTracker
+from simulator.geometry.reentry import flown_path
+from simulator.geometry.sites import Sites
+from simulator.propagation.trajectory import Trajectory
+
+_STRETCH_S = 30 * DAY  # bounds the memory of a long search
+
+
+def forecast_passes(trajectory: Trajectory, sites: Sites, from_s: float, to_s: float) -> Floats:
+    """Rows with the columns of `geometry.passes`, in order of AOS, cut at both ends and at a reentry."""
+    rows = _track(PassTracker(sites), trajectory, from_s, to_s)
+    return rows[np.lexsort((rows[:, SITE], rows[:, AOS]))]
+
+
+def forecast_eclipses(trajectory: Trajectory, from_s: float, to_s: float) -> Floats:
+    """Rows with the columns of `geometry.eclipses`, in order, cut at both ends and at a reentry."""
+    return _track(EclipseTracker(), trajectory, from_s, to_s)
+
+
+def _track(tracker: PassTracker | EclipseTracker, trajectory: Trajectory, from_s: float, to_s: float) -> Floats:
+    parts = []
+    while from_s < to_s:
+        until_s = min(from_s + _STRETCH_S, to_s)
+        path, reentry = flown_path(trajectory, from_s, until_s)
+        parts.append(tracker.follow(path))
+        from_s, to_s = until_s, reentry.t_s if reentry else to_s
+    return np.concatenate([*parts, tracker.finish(to_s)])

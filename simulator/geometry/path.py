@@ -1,0 +1,159 @@
+"""A trajectory's Earth-fixed path as Chebyshev pieces, sampled once for every search that follows.
+
+Where pieces begin and end depends on the arc alone, and a search always covers a whole piece before
+it keeps what falls in the span asked for. So no result depends on how a run is cut into chunks.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from simulator.astro.arrays import Floats
+from simulator.astro.compiled import kernel
+from simulator.astro.sky import SkyTable
+from simulator.astro.time import MICRO, on_clock
+from simulator.propagation.trajectory import Arc, Trajectory
+
+_TERMS = 19  # enough for one revolution of a low orbit
+_TOLERANCE_KM = 0.002  # for the last two terms; the error is several times less
+_LONGEST_PIECE_S = 6 * 3600.0  # the Earth turns under a slow orbit too
+_SHORTEST_PIECE_S = 2.0  # stops the splitting at a jump in the model
+
+# Searches screen each piece on an even grid: 15 degrees of a low orbit a cell.
+CELLS = 24
+
+# Columns of `Pieces.spans`: what the series covers, and the part [FROM, TO) that belongs to the path.
+START, END, FROM, TO = range(4)
+
+# The points include both ends, so neighboring pieces meet exactly.
+_POINTS = -np.cos(np.pi * np.arange(_TERMS) / (_TERMS - 1))
+_FRACTIONS = (_POINTS + 1) / 2
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, _TERMS - 1))
+_GRID = np.linspace(-1, 1, CELLS + 1)
+_GRID_VALUES = np.ascontiguousarray(chebyshev.chebvander(_GRID, _TERMS - 1).T)
+_GRID_SLOPES = np.ascontiguousarray(chebyshev.chebval(_GRID, chebyshev.chebder(np.eye(_TERMS))))
+
+
+class Pieces(NamedTuple):
+    spans: Floats  # (n, 4)
+    series: Floats  # (n, terms, 3)
+
+
+@dataclass(frozen=True)
+class Path:
+    pieces: Pieces
+    sky: SkyTable
+    failed_s: float | None = None  # where the model stops giving states; the path ends there
+
+    def until(self, t_s: float) -> "Path":
+        count = int(np.searchsorted(self.pieces.spans[:, FROM], t_s))
+        spans = self.pieces.spans[:count].copy()
+        spans[:, TO] = np.minimum(spans[:, TO], t_s)
+        return Path(Pieces(spans, self.pieces.series[:count]), self.sky)
+
+
+def fit_path(trajectory: Trajectory, from_s: float, to_s: float) -> Path:
+    """The path over [from_s, to_s)."""
+    parts = [Pieces(np.empty((0, 4)), np.empty((0, _TERMS, 3)))]
+    failed_s = None
+    for arc, start, end in trajectory.spans(from_s, to_s):
+        pieces, good_until = _fit_arc(arc, start, end)
+        parts.append(pieces)
+        if good_until < end:
+            failed_s = max(good_until, start)
+            break
+    pieces = parts[1] if len(parts) == 2 else Pieces(*map(np.concatenate, zip(*parts, strict=True)))
+    return Path(pieces, trajectory.sky.table(from_s - _LONGEST_PIECE_S, to_s + _LONGEST_PIECE_S), failed_s)
+
+
+def _fit_arc(arc: Arc, from_s: float, to_s: float) -> tuple[Pieces, float]:
+    """Fit revolutions, and halve those that miss the tolerance. Also gives the time of a failure."""
+    length = math.ceil(min(max(arc.period_s, 600.0), _LONGEST_PIECE_S))
+    first, last = (math.floor((t - arc.start_s) / length) for t in (from_s, to_s))
+    edges = np.minimum(np.rint((arc.start_s + length * np.arange(first - 1, last + 3)) * MICRO) / MICRO, arc.end_s)
+    bounds = np.column_stack([edges[:-1], edges[1:]])
+    good_until = math.inf
+    done: list[tuple[Floats, Floats]] = []
+    while True:
+        bounds = bounds[(bounds[:, 1] > from_s) & (bounds[:, 0] < min(to_s, good_until))]
+        bounds = bounds[bounds[:, 1] > bounds[:, 0]]
+        times = _sample_times(bounds)
+        series, errors = _fit(arc.fixed_positions(times))
+        if (errors <= _TOLERANCE_KM).all():
+            done.append((bounds, series))
+            break
+        if np.isnan(errors).any():
+            broken = int(np.argmax(np.isnan(errors)))
+            good_until = _last_good(arc, times[broken * _TERMS : (broken + 1) * _TERMS])
+            bounds = bounds[: broken + 1].copy()
+            bounds[broken, 1] = good_until
+            continue
+        rough = (errors > _TOLERANCE_KM) & (bounds[:, 1] - bounds[:, 0] > _SHORTEST_PIECE_S)
+        done.append((bounds[~rough], series[~rough]))
+        starts, ends = bounds[rough].T
+        middles = np.rint((starts + ends) / 2 * MICRO) / MICRO
+        bounds = np.column_stack([starts, middles, middles, ends]).reshape(-1, 2)
+    if len(done) > 1:
+        bounds, series = map(np.concatenate, zip(*done, strict=True))
+        order = np.argsort(bounds[:, 0])
+        order = order[bounds[order, 0] < good_until]
+        bounds, series = bounds[order], series[order]
+    return Pieces(np.hstack([bounds, bounds.clip(from_s, to_s)]), series), good_until
+
+
+def _last_good(arc: Arc, times: Floats) -> float:
+    """The last time before the first of these at which the arc has no state, to a millisecond."""
+
+    def has_states(at: Floats) -> Floats:
+        return np.isfinite(arc.fixed_positions(at)).all(axis=1)  # type: ignore[return-value]
+
+    first_bad = int(np.argmin(has_states(times)))
+    good, bad = float(times[max(first_bad - 1, 0)]), float(times[first_bad])
+    while bad - good > 1e-3:
+        middle = on_clock((good + bad) / 2)
+        good, bad = (middle, bad) if has_states(np.array([middle]))[0] else (good, middle)
+    return min(on_clock(good), on_clock(bad - 1e-6)) if first_bad else on_clock(good)
+
+
+@kernel
+def _sample_times(bounds: Floats) -> Floats:
+    times = np.empty(len(bounds) * _TERMS)
+    for piece in range(len(bounds)):
+        start, end = bounds[piece, 0], bounds[piece, 1]
+        for j in range(_TERMS):
+            times[piece * _TERMS + j] = min(start + (end - start) * _FRACTIONS[j], end)
+    return times
+
+
+@kernel
+def _fit(positions: Floats) -> tuple[Floats, Floats]:
+    count = len(positions) // _TERMS
+    series, errors = np.empty((count, _TERMS, 3)), np.empty(count)
+    for piece in range(count):
+        tail = 0.0
+        for k in range(_TERMS):
+            x = y = z = 0.0
+            for j in range(_TERMS):
+                weight, row = _TO_SERIES[k, j], piece * _TERMS + j
+                x, y, z = x + weight * positions[row, 0], y + weight * positions[row, 1], z + weight * positions[row, 2]
+            series[piece, k, 0], series[piece, k, 1], series[piece, k, 2] = x, y, z
+            if k >= _TERMS - 2:
+                tail += math.sqrt(x * x + y * y + z * z)
+        errors[piece] = tail
+    return series, errors
+
+
+@kernel
+def fill_grid(series: Floats, length: float, grid: Floats) -> None:
+    """Position and velocity at the edges of the cells, into `grid` shaped (6, CELLS + 1)."""
+    for i in range(3):
+        for j in range(CELLS + 1):
+            grid[i, j] = grid[3 + i, j] = 0.0
+        for k in range(_TERMS):
+            term, rate = series[k, i], series[k, i] * 2 / length
+            for j in range(CELLS + 1):
+                grid[i, j] += term * _GRID_VALUES[k, j]
+                grid[3 + i, j] += rate * _GRID_SLOPES[k, j]

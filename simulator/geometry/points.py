@@ -1,0 +1,91 @@
+"""The apsides and nodes of an orbit.
+
+The mean orbit says roughly when each comes, once a revolution. The real flight then gives the instant.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+from simulator.astro.arrays import wrap
+from simulator.astro.elements import Elements, mean_anomaly
+from simulator.astro.time import on_clock
+from simulator.propagation.mean import mean_elements
+from simulator.propagation.trajectory import Arc, Trajectory
+
+OrbitPoint = Literal["apogee", "perigee", "ascending_node", "descending_node"]
+
+CIRCULAR = 1e-6  # a lower mean eccentricity has no apsides: 7 m of height in low orbit
+EQUATORIAL = 1e-6  # and a lower sine of inclination has no nodes
+# J2 ripples the radius twice a revolution. Below this eccentricity the ripple makes apsides of its own,
+# so those of the mean orbit stand.
+_CLEAR_APSIDES = 2e-3
+_JUST_PASSED = math.radians(20)  # how far apart the mean and the real point can be
+_SAME_INSTANT_S = 1e-3
+
+
+def has_point(orbit: Elements, point: OrbitPoint) -> bool:
+    if point in ("apogee", "perigee"):
+        return orbit.eccentricity > CIRCULAR and (orbit.is_closed or point == "perigee")
+    return math.sin(orbit.inclination) > EQUATORIAL
+
+
+def next_point(trajectory: Trajectory, point: OrbitPoint, from_s: float) -> float | None:
+    """The first time at or after `from_s` at that point, or None if the orbit has none ahead."""
+    orbit = mean_elements(trajectory, from_s)
+    if not has_point(orbit, point):
+        return None
+    ahead = orbit.time_to(_anomaly_of(orbit, point))
+    guesses = [ahead]
+    if orbit.is_closed and (orbit.period - ahead) * orbit.mean_motion < _JUST_PASSED:
+        guesses.insert(0, ahead - orbit.period)
+    elif orbit.is_closed and ahead * orbit.mean_motion < _JUST_PASSED:
+        guesses.append(ahead + orbit.period)
+    for guess in filter(math.isfinite, guesses):
+        t_s = _refine(trajectory.arc_at(max(from_s + guess, from_s)), point, from_s + guess)
+        if t_s > from_s - _SAME_INSTANT_S:
+            return on_clock(max(t_s, from_s))
+    return None
+
+
+def time_near(arc: Arc, guess_s: float, anomaly_of: Callable[[Elements], float]) -> float:
+    """The time nearest `guess_s` at which the mean orbit is at the true anomaly that it names."""
+    for _ in range(3):
+        if not math.isfinite(arc.state(guess_s)[0]):
+            break
+        orbit = mean_elements(arc, guess_s)
+        ahead = mean_anomaly(anomaly_of(orbit), orbit.eccentricity) - orbit.mean_anomaly
+        step = (wrap(ahead) if orbit.is_closed else ahead) / orbit.mean_motion
+        guess_s += step
+        if abs(step) < _SAME_INSTANT_S:
+            break
+    return guess_s
+
+
+def _anomaly_of(orbit: Elements, point: OrbitPoint) -> float:
+    from_node = 0.0 if point in ("apogee", "perigee") else orbit.arg_perigee
+    return (math.pi if point in ("apogee", "descending_node") else 0.0) - from_node
+
+
+def _refine(arc: Arc, point: OrbitPoint, guess_s: float) -> float:
+    mean_s = time_near(arc, guess_s, lambda orbit: _anomaly_of(orbit, point))
+    if arc.propagator == "two-body" and point in ("apogee", "perigee"):
+        return mean_s
+    if not math.isfinite(arc.state(mean_s)[0]):
+        return mean_s
+    orbit = mean_elements(arc, mean_s)
+    if point in ("apogee", "perigee") and orbit.eccentricity < _CLEAR_APSIDES:
+        return mean_s
+
+    def signed(t_s: float) -> float:
+        state = arc.state(t_s)
+        if point in ("apogee", "perigee"):
+            return float(state[:3] @ state[3:])
+        return float(arc.sky.rotation("TOD", t_s)[2] @ state[:3])
+
+    reach_s = _JUST_PASSED / orbit.mean_motion * min(1.0, abs(1 - orbit.eccentricity) ** 1.5)
+    if not signed(mean_s - reach_s) * signed(mean_s + reach_s) < 0:
+        return mean_s
+    from scipy.optimize import brentq
+
+    return float(brentq(signed, mean_s - reach_s, mean_s + reach_s, xtol=1e-7))

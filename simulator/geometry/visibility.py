@@ -1,0 +1,171 @@
+"""The compiled search for one site's rises, peaks and sets in one piece of a path.
+
+Two crossings between samples would cancel, so each cell is first cut at its peak or trough of
+elevation. On either side elevation is monotonic, and crosses a flat horizon at most once.
+"""
+
+import math
+
+from simulator.astro.arrays import Floats
+from simulator.astro.chebyshev import evaluate
+from simulator.astro.compiled import kernel
+from simulator.astro.constants import TAU
+from simulator.geometry.bracket import MOST_ITERATIONS, ROOT_TOLERANCE_S, Bracket, clock_time, narrow, secant
+from simulator.geometry.path import CELLS
+from simulator.geometry.sites import (
+    HIGHEST,
+    LOWEST,
+    MIN_ELEVATION,
+    POSITION,
+    UP,
+    azimuth_of,
+    mask_range,
+    sine_of_elevation,
+)
+
+# A mark is a row of time, kind and the sine of elevation. The first says how the piece begins.
+SET, RISE, PEAK = 0.0, 1.0, 2.0
+MOST_MARKS = 4096
+
+_PEAK_TOLERANCE_S = 1e-3
+_MASK_RESOLUTION_S = 0.01  # a mask that hides or shows a spacecraft for less than this may go unseen
+
+Piece = tuple[Floats, float, float]  # series, start, end
+
+
+@kernel
+def mark_piece(piece: Piece, grid: Floats, sag: float, site: Floats, knots: Floats, marks: Floats) -> int:
+    """Fill `marks` in order of time, and return their count. `sag` bounds a cell's bulge from its chord."""
+    _, start, end = piece
+    cell_s = (end - start) / CELLS
+    marks[0, 0], marks[0, 1], marks[0, 2] = start, SET, -1.0
+    count, in_view = 1, False
+    height = _clearance(grid, 0, site)
+    for cell in range(CELLS):
+        last_height, height = height, _clearance(grid, cell + 1, site)
+        if max(last_height, height) + sag < 0 or count > MOST_MARKS - 8:
+            continue
+        a, b = start + cell * cell_s, start + (cell + 1) * cell_s
+        sine_a, rate_a = sine_of_elevation(site, _motion(grid, cell))
+        sine_b, rate_b = sine_of_elevation(site, _motion(grid, cell + 1))
+        if cell == 0:
+            in_view = _is_in_view(piece, site, knots, a, sine_a)
+            marks[0, 1], marks[0, 2] = RISE if in_view else SET, sine_a
+        if (rate_a > 0) != (rate_b > 0):
+            turn, sine = _turning_point(piece, site, (a, b, rate_a, rate_b))
+            count, in_view = _mark_slope(piece, site, knots, (a, turn, sine_a, sine), in_view, marks, count)
+            if rate_a > 0 and in_view:
+                count = _mark(marks, count, turn, PEAK, sine)
+            a, sine_a = turn, sine
+        count, in_view = _mark_slope(piece, site, knots, (a, b, sine_a, sine_b), in_view, marks, count)
+    return count
+
+
+@kernel
+def _clearance(grid: Floats, j: int, site: Floats) -> float:
+    """Km above the site's horizontal plane, or above the cone of a horizon that dips below it."""
+    x, y, z = grid[0, j] - site[POSITION], grid[1, j] - site[POSITION + 1], grid[2, j] - site[POSITION + 2]
+    height = x * site[UP] + y * site[UP + 1] + z * site[UP + 2]
+    if site[LOWEST] < 0:
+        return float(height - site[LOWEST] * math.sqrt(x * x + y * y + z * z))
+    return float(height)
+
+
+@kernel
+def _motion(grid: Floats, j: int) -> tuple[float, float, float, float, float, float]:
+    return grid[0, j], grid[1, j], grid[2, j], grid[3, j], grid[4, j], grid[5, j]
+
+
+@kernel
+def sine_at(piece: Piece, site: Floats, t: float) -> tuple[float, float]:
+    return sine_of_elevation(site, evaluate(piece[0], piece[1], piece[2], t))
+
+
+@kernel
+def azimuth_at(piece: Piece, site: Floats, t: float) -> tuple[float, bool]:
+    return azimuth_of(site, evaluate(piece[0], piece[1], piece[2], t))
+
+
+@kernel
+def _mark(marks: Floats, count: int, t: float, kind: float, sine: float) -> int:
+    marks[count, 0], marks[count, 1], marks[count, 2] = clock_time(t), kind, sine
+    return count + 1
+
+
+@kernel
+def _is_in_view(piece: Piece, site: Floats, knots: Floats, t: float, sine: float) -> bool:
+    if sine <= site[LOWEST] or sine > site[HIGHEST]:
+        return bool(sine > site[HIGHEST])
+    azimuth = azimuth_at(piece, site, t)[0]
+    return sine > math.sin(mask_range(knots, azimuth, azimuth)[0])
+
+
+@kernel
+def _turning_point(piece: Piece, site: Floats, rates: Bracket) -> tuple[float, float]:
+    t, sine = secant(rates), 0.0
+    for _ in range(MOST_ITERATIONS):
+        sine, rate = sine_at(piece, site, t)
+        rates = narrow(rates, t, rate)
+        if abs(secant(rates) - t) < _PEAK_TOLERANCE_S:
+            break
+        t = secant(rates)
+    return t, sine
+
+
+@kernel
+def _mark_slope(
+    piece: Piece, site: Floats, knots: Floats, slope: Bracket, in_view: bool, marks: Floats, count: int
+) -> tuple[int, bool]:
+    """Mark the edges in a span over which the sine of elevation only rises or only falls."""
+    a, b, sine_a, sine_b = slope
+    limit = site[LOWEST]
+    if max(sine_a, sine_b) <= limit or min(sine_a, sine_b) > site[HIGHEST]:
+        return count, in_view
+    if site[HIGHEST] > limit:
+        return _mark_along_mask(piece, site, knots, slope, in_view, marks, count)
+    t = secant((a, b, sine_a - limit, sine_b - limit))
+    for _ in range(MOST_ITERATIONS):  # Newton's method, kept inside the bracket
+        sine, rate = sine_at(piece, site, t)
+        a, b = (t, b) if (sine > limit) == (sine_a > limit) else (a, t)
+        step = (sine - limit) / rate
+        t = t - step if a <= t - step <= b else (a + b) / 2
+        if abs(step) < _PEAK_TOLERANCE_S or b - a < ROOT_TOLERANCE_S:
+            break
+    return _mark(marks, count, t, RISE if sine_b > limit else SET, limit), sine_b > limit
+
+
+@kernel
+def _mark_along_mask(
+    piece: Piece, site: Floats, knots: Floats, slope: Bracket, in_view: bool, marks: Floats, count: int
+) -> tuple[int, bool]:
+    """Walk in steps short enough to be wholly above or wholly below the part of the mask they sweep."""
+    t, end, sine, _ = slope
+    azimuth, growing = azimuth_at(piece, site, t)
+    step = end - t
+    while t < end and count < MOST_MARKS - 8:
+        ahead = min(t + step, end)
+        next_sine = sine_at(piece, site, ahead)[0]
+        next_azimuth, next_growing = azimuth_at(piece, site, ahead)
+        low, high = site[LOWEST], site[HIGHEST]
+        if growing == next_growing:
+            first, last = (azimuth, next_azimuth) if growing else (next_azimuth, azimuth)
+            low, high = mask_range(knots, first, first + (last - first) % TAU)
+            low, high = math.sin(max(low, site[MIN_ELEVATION])), math.sin(max(high, site[MIN_ELEVATION]))
+        unchanged = min(sine, next_sine) > high if in_view else max(sine, next_sine) <= low
+        if not unchanged and ahead - t > _MASK_RESOLUTION_S:
+            step = (ahead - t) / 2
+            continue
+        if not unchanged and _is_in_view(piece, site, knots, ahead, next_sine) != in_view:
+            in_view = not in_view
+            edge = _bisect_edge(piece, site, knots, t, ahead, in_view)
+            count = _mark(marks, count, edge, RISE if in_view else SET, sine_at(piece, site, edge)[0])
+        t, sine, azimuth, growing, step = ahead, next_sine, next_azimuth, next_growing, 2 * step
+    return count, in_view
+
+
+@kernel
+def _bisect_edge(piece: Piece, site: Floats, knots: Floats, a: float, b: float, ends_in_view: bool) -> float:
+    while b - a > ROOT_TOLERANCE_S:
+        t = (a + b) / 2
+        a, b = (a, t) if _is_in_view(piece, site, knots, t, sine_at(piece, site, t)[0]) == ends_in_view else (t, b)
+    return (a + b) / 2

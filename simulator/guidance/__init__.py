@@ -1,0 +1,1 @@
+"""From a trajectory and a goal to burns."""

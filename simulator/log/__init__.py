@@ -1,0 +1,1 @@
+"""The SQLite log: its tables, the batched writer and queries."""

@@ -1,0 +1,1 @@
+"""The SimPy world: the clock, spacecraft, plans, rules and stations."""

@@ -1,0 +1,1 @@
+"""Closed-form transfers and orbit design."""

@@ -1,0 +1,15 @@
+"""The rocket equation."""
+
+import math
+
+from simulator.astro.constants import G0_M_S2
+
+
+def propellant_kg(dv_m_s: float, mass_kg: float, isp_s: float) -> float:
+    """What a burn uses, from the mass before it."""
+    return -mass_kg * math.expm1(-dv_m_s / (isp_s * G0_M_S2))
+
+
+def delta_v_m_s(propellant_kg: float, mass_kg: float, isp_s: float) -> float:
+    """What burning this much propellant gives, from the mass before it."""
+    return -isp_s * G0_M_S2 * math.log1p(-propellant_kg / mass_kg)

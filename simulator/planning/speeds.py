@@ -1,0 +1,37 @@
+"""Speeds on conics, and the cost of changing them. In km, km/s and radians."""
+
+import math
+
+from simulator.astro.constants import MU
+
+_SPLIT_SAMPLES = 64
+
+
+def circular_speed(radius: float, mu: float = MU) -> float:
+    return math.sqrt(mu / radius)
+
+
+def apsis_speed(radius: float, opposite: float, mu: float = MU) -> float:
+    """The speed at one apsis of the ellipse whose other apsis is at `opposite`."""
+    return math.sqrt(2 * mu * opposite / (radius * (radius + opposite)))
+
+
+def turning_cost(before: float, after: float, turn: float) -> float:
+    """The impulse that changes a speed and turns it: the law of cosines, safe for small changes."""
+    return math.sqrt((after - before) ** 2 + 4 * before * after * math.sin(turn / 2) ** 2)
+
+
+def best_first_turn(first: tuple[float, float], second: tuple[float, float], turn: float) -> float:
+    """How much of `turn` to make in the first of two burns, each given as (speed before, speed after)."""
+    from scipy.optimize import minimize_scalar
+
+    def cost(share: float) -> float:
+        return turning_cost(*first, share * turn) + turning_cost(*second, (1 - share) * turn)
+
+    if turn == 0:
+        return 0.0
+    # The cost can have a minimum near each end, so a scan picks the valley first.
+    best = min(range(_SPLIT_SAMPLES + 1), key=lambda k: cost(k / _SPLIT_SAMPLES))
+    bounds = max(best - 1, 0) / _SPLIT_SAMPLES, min(best + 1, _SPLIT_SAMPLES) / _SPLIT_SAMPLES
+    found = float(minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-10}).x)
+    return turn * min(found, *bounds, key=cost)

@@ -1,0 +1,1 @@
+"""Trajectories, and the models that fly them."""

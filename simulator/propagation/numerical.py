@@ -1,0 +1,105 @@
+"""Arcs that the integrator flies: coasts, and burns of finite length."""
+
+import math
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.sky import Sky
+from simulator.propagation.forces import Forces, Thrust
+from simulator.propagation.integrator import LONGEST_STEP_S, STEP, TERMS, TIME, advance, dense_states
+from simulator.propagation.trajectory import Arc
+
+_FIRST_STEP_S = 900.0
+_STEPS_PER_CALL = 1024
+_NO_THRUST = Thrust()
+
+
+class NumericalArc(Arc):
+    """A coast, integrated as far forward or back as it is asked."""
+
+    failure = "the integrator could not go on"
+    thrust = _NO_THRUST
+
+    def __init__(self, sky: Sky, start_s: float, state: Floats, mass_kg: float, forces: Forces) -> None:
+        super().__init__(sky, start_s, mass_kg)
+        self.forces = forces
+        self.propagator = forces.name
+        self.start_state = np.array(state, float)
+        self._forward, self._backward = _Steps(self, 1.0), _Steps(self, -1.0)
+
+    def states(self, t_s: Floats) -> Floats:
+        ahead = t_s >= self.start_s
+        if ahead.all():
+            return self._forward.states(t_s)
+        states = np.empty((len(t_s), 6))
+        states[ahead] = self._forward.states(t_s[ahead])
+        states[~ahead] = self._backward.states(t_s[~ahead])
+        return states
+
+    def state(self, t_s: float) -> Floats:
+        return self.start_state.copy() if t_s == self.start_s else super().state(t_s)
+
+    def restart(self, t_s: float, state: Floats, mass_kg: float) -> Arc:
+        return NumericalArc(self.sky, t_s, state, mass_kg, self.forces)
+
+    def forget_before(self, t_s: float) -> None:
+        self._forward.forget_before(t_s)
+
+
+class ThrustArc(NumericalArc):
+    """A steady burn that interrupts `coast`, whose model takes over again at `end_s`."""
+
+    def __init__(self, coast: Arc, start_s: float, end_s: float, thrust: Thrust, forces: Forces) -> None:
+        super().__init__(coast.sky, start_s, coast.state(start_s), coast.mass_kg(start_s), forces)
+        self.end_s = end_s
+        self.thrust = thrust
+        self.propagator = coast.propagator
+        self._coast: Arc = coast._coast if isinstance(coast, ThrustArc) else coast
+
+    def mass_kg(self, t_s: float) -> float:
+        return self.start_mass_kg - self.thrust.flow_kg_s * (t_s - self.start_s)
+
+    def restart(self, t_s: float, state: Floats, mass_kg: float) -> Arc:
+        return self._coast.restart(t_s, state, mass_kg)
+
+
+class _Steps:
+    """The dense output of an arc in one direction of time."""
+
+    def __init__(self, arc: NumericalArc, direction: float) -> None:
+        self._arc, self._direction = arc, direction
+        self._rewind()
+
+    def _rewind(self) -> None:
+        arc = self._arc
+        self._cursor = np.concatenate([[arc.start_s, self._direction * _FIRST_STEP_S], arc.start_state])
+        self._edges = np.array([arc.start_s], float)
+        self._series = np.empty((0, TERMS, 3))
+
+    def states(self, t_s: Floats) -> Floats:
+        if not len(t_s):
+            return np.empty((0, 6))
+        along = t_s * self._direction
+        if along.min() < self._edges[0] * self._direction:
+            self._rewind()
+        self._reach(along.max() * self._direction)
+        edges = self._edges if self._direction > 0 else -self._edges
+        return dense_states(self._edges, self._series, edges.searchsorted(along, side="right") - 1, t_s)
+
+    def _reach(self, goal_s: float) -> None:
+        arc, cursor = self._arc, self._cursor
+        edges, series = [self._edges], [self._series]
+        while cursor[STEP] and (goal_s - cursor[TIME]) * self._direction >= 0:
+            low, high = sorted((cursor[TIME], goal_s))
+            sky = arc.sky.table(low - LONGEST_STEP_S, high + LONGEST_STEP_S)
+            ends, fits = np.empty(_STEPS_PER_CALL), np.empty((_STEPS_PER_CALL, TERMS, 3))
+            count = advance(cursor, goal_s, arc.forces.j2, arc.thrust, arc.mass_kg(0.0), sky, ends, fits)
+            edges.append(ends[:count])
+            series.append(fits[:count])
+        if len(edges) > 1:
+            self._edges, self._series = np.concatenate(edges), np.concatenate(series)
+
+    def forget_before(self, t_s: float) -> None:
+        keep = max(int(self._edges.searchsorted(math.nextafter(t_s, math.inf))) - 1, 0)
+        self._edges, self._series = self._edges[keep:].copy(), self._series[keep:].copy()

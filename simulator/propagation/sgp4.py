@@ -1,0 +1,77 @@
+"""Flight on SGP4 element sets: one set, or a history of them."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import TAU
+from simulator.astro.sky import Sky, teme_to_fixed
+from simulator.astro.time import on_clock
+from simulator.propagation.element_set import ElementSet
+from simulator.propagation.forces import Forces
+from simulator.propagation.numerical import NumericalArc
+from simulator.propagation.trajectory import Arc
+
+Switch = Literal["nearest", "latest"]
+
+
+class Sgp4Arc(Arc):
+    """Flight on one set. `forces` take over after a burn to an orbit that SGP4 cannot describe."""
+
+    propagator = "sgp4"
+    failure = "SGP4 failed"
+
+    def __init__(self, sky: Sky, start_s: float, elements: ElementSet, mass_kg: float, forces: Forces) -> None:
+        super().__init__(sky, start_s, mass_kg)
+        self.elements = elements
+        self.forces = forces
+        self.epoch_s = elements.epoch.since(sky.start)
+
+    def states(self, t_s: Floats) -> Floats:
+        return self.sky.to_gcrf("TEME", t_s, np.hstack(self.elements.teme(t_s - self.epoch_s)))
+
+    def fixed_positions(self, t_s: Floats) -> Floats:
+        positions = self.elements.teme(t_s - self.epoch_s)[0]
+        teme_to_fixed(self.sky.table_for(t_s), t_s, positions)
+        return positions
+
+    @cached_property
+    def period_s(self) -> float:
+        return TAU / self.elements.mean_motion
+
+    def restart(self, t_s: float, state: Floats, mass_kg: float) -> Arc:
+        teme = self.sky.from_gcrf("TEME", np.array([t_s], float), state[None])[0]
+        fitted = self.elements.refit(self.sky.start.after(t_s), teme) if np.isfinite(teme).all() else None
+        if fitted is None:
+            return NumericalArc(self.sky, t_s, state, mass_kg, self.forces)
+        return Sgp4Arc(self.sky, t_s, fitted, mass_kg, self.forces)
+
+
+class History:
+    """The sets of one object in order of epoch, and the times at which each hands over to the next."""
+
+    def __init__(self, sky: Sky, sets: Sequence[ElementSet], switch: Switch) -> None:
+        by_epoch = {each.epoch: each for each in sets}  # of sets with one epoch, the last wins
+        self.sky = sky
+        self.sets = [by_epoch[epoch] for epoch in sorted(by_epoch)]
+        epochs = [each.epoch.since(sky.start) for each in self.sets]
+        self.switches_s = [on_clock((a + b) / 2) if switch == "nearest" else b for a, b in pairwise(epochs)]
+
+
+class HistoryArc(Sgp4Arc):
+    """Flight on the set of a history that is in force at `start_s`. A burn leaves the history."""
+
+    def __init__(self, history: History, start_s: float, mass_kg: float, forces: Forces) -> None:
+        index = bisect_right(history.switches_s, start_s)
+        super().__init__(history.sky, start_s, history.sets[index], mass_kg, forces)
+        self.history = history
+        self.end_s = history.switches_s[index] if index < len(history.switches_s) else math.inf
+
+    def following(self) -> Arc:
+        return HistoryArc(self.history, self.end_s, self.start_mass_kg, self.forces)

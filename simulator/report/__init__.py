@@ -1,0 +1,1 @@
+"""The HTML report, plots and exports, made from a log alone."""
