@@ -1,1 +1,36 @@
-"""satops."""
+"""satops: an event-driven satellite operations simulator.
+
+The names in `__all__`, here and in `simulator.planning`, are the whole public API.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from simulator.errors import InputError
+    from simulator.log.api import Log, Rows
+    from simulator.operations.running import run
+    from simulator.scenario.loading import load
+    from simulator.scenario.model import Scenario
+
+__all__ = ["InputError", "Log", "Rows", "Scenario", "load", "run"]
+
+# Each name is imported when first used, so that `satops --help` does not wait for the compiler.
+_HOMES = {
+    "InputError": "errors",
+    "Log": "log.api",
+    "Rows": "log.api",
+    "Scenario": "scenario.model",
+    "load": "scenario.loading",
+    "run": "operations.running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'simulator' has no attribute {name!r}")
+    return getattr(import_module(f"simulator.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

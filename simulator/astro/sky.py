@@ -60,7 +60,7 @@ class Sky:
             high = (math.floor(max(to_s, self._covered[1]) / _STEP) + 3) // _BLOCK
             for block in range(low, high + 1):
                 if block not in self._blocks:
-                    self._blocks[block] = self._sample((block * _BLOCK + np.arange(_BLOCK)) * _STEP)
+                    self._blocks[block] = self._sample((block * _BLOCK + np.arange(_BLOCK, dtype=np.float64)) * _STEP)
             rows = np.concatenate([self._blocks[block] for block in range(low, high + 1)])
             self._table = SkyTable(low * _BLOCK, rows)
             self._covered = ((low * _BLOCK + 2) * _STEP, ((high + 1) * _BLOCK - 4) * _STEP)

@@ -33,7 +33,7 @@ class PassTracker:
 
     def under_way(self) -> Floats:
         """The passes that have begun and not ended; only their beginnings are filled in."""
-        return self._open[~np.isnan(self._open[:, AOS])]
+        return self._open.compress(~np.isnan(self._open[:, AOS]), axis=0)
 
     def finish(self, t_s: float) -> Floats:
         """Cut the passes under way at `t_s`, the end of the path."""
@@ -80,7 +80,14 @@ def _sag(grid: Floats, cell_s: float) -> float:
 
 @kernel
 def _apply(
-    marks: Floats, span: Floats, piece: Piece, site: Floats, current: Floats, is_first: bool, ended: Floats, count: int
+    marks: Floats,
+    span: Floats,
+    piece: Piece,
+    site: Floats,
+    current: Floats,
+    is_first: bool,
+    ended: Floats,
+    count: int,
 ) -> int:
     """Play the marks that fall in the path's part of the piece into the `current` pass."""
     first, in_view = 1, marks[0, 1] == RISE

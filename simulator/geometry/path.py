@@ -138,7 +138,11 @@ def _fit(positions: Floats) -> tuple[Floats, Floats]:
             x = y = z = 0.0
             for j in range(_TERMS):
                 weight, row = _TO_SERIES[k, j], piece * _TERMS + j
-                x, y, z = x + weight * positions[row, 0], y + weight * positions[row, 1], z + weight * positions[row, 2]
+                x, y, z = (
+                    x + weight * positions[row, 0],
+                    y + weight * positions[row, 1],
+                    z + weight * positions[row, 2],
+                )
             series[piece, k, 0], series[piece, k, 1], series[piece, k, 2] = x, y, z
             if k >= _TERMS - 2:
                 tail += math.sqrt(x * x + y * y + z * z)

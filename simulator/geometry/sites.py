@@ -40,7 +40,7 @@ class Site:
         """The elevation above which a spacecraft is in view."""
         if not self.mask:
             return np.full_like(azimuth, self.min_elevation)
-        return np.maximum(np.interp(azimuth, *self.knots().T), self.min_elevation)  # type: ignore[no-any-return]
+        return np.maximum(np.interp(azimuth, *self.knots().T), self.min_elevation)
 
     def knots(self) -> Floats:
         """The mask over four turns, so that no lookup has to wrap."""

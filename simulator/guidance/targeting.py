@@ -49,7 +49,7 @@ def heading(r: Floats, v: Floats, inclination: float | None = None) -> Floats:
     eastward = min(max(math.cos(inclination) / cos_latitude, -1.0), 1.0)
     # An equatorial orbit heads neither way, and must not pick by rounding noise.
     northward = math.sqrt(1 - eastward**2) * (-1 if forward @ north < -1e-6 else 1)
-    return eastward * east + northward * north
+    return unit(eastward * east + northward * north)
 
 
 def speed_for_apsis(r: Floats, v: Floats, apsis: float) -> float:

@@ -25,9 +25,7 @@ def j2_drift(axis: float, eccentricity: float, inclination: float) -> Drift:
     roundness = 1 - eccentricity**2
     rate = 0.75 * motion * J2 * (EARTH_RADIUS / (axis * roundness)) ** 2
     cos = math.cos(inclination)
-    return Drift(
-        -2 * rate * cos, rate * (5 * cos**2 - 1), motion + rate * math.sqrt(roundness) * (3 * cos**2 - 1)
-    )
+    return Drift(-2 * rate * cos, rate * (5 * cos**2 - 1), motion + rate * math.sqrt(roundness) * (3 * cos**2 - 1))
 
 
 def sun_synchronous_inclination(axis: float, eccentricity: float = 0.0) -> float:

@@ -115,9 +115,7 @@ def _collocate(
                 left = mass - thrust.flow_kg_s * half * (_NODES[j] + 1)
                 if left <= 0:
                     return False
-                push = thrust_acceleration(
-                    thrust, left, (r[0, j], r[1, j], r[2, j]), (v[0, j], v[1, j], v[2, j])
-                )
+                push = thrust_acceleration(thrust, left, (r[0, j], r[1, j], r[2, j]), (v[0, j], v[1, j], v[2, j]))
                 ax, ay, az = ax + push[0], ay + push[1], az + push[2]
             change += abs(ax - a[0, j]) + abs(ay - a[1, j]) + abs(az - a[2, j])
             a[0, j], a[1, j], a[2, j] = ax, ay, az

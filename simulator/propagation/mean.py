@@ -75,7 +75,14 @@ def _regular_elements(states: Floats, basis: Floats, expected: Floats) -> Floats
     """For each state: axis, eccentricity vector, unit normal, and mean longitude less `expected`."""
     rows = np.empty((len(states), 8))
     for k in range(len(states)):
-        x, y, z, vx, vy, vz = states[k, 0], states[k, 1], states[k, 2], states[k, 3], states[k, 4], states[k, 5]
+        x, y, z, vx, vy, vz = (
+            states[k, 0],
+            states[k, 1],
+            states[k, 2],
+            states[k, 3],
+            states[k, 4],
+            states[k, 5],
+        )
         radius, climb = math.sqrt(x * x + y * y + z * z), x * vx + y * vy + z * vz
         excess = (vx * vx + vy * vy + vz * vz) / MU - 1 / radius
         axis = 1 / (1 / radius - excess)

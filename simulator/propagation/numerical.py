@@ -25,7 +25,7 @@ class NumericalArc(Arc):
         super().__init__(sky, start_s, mass_kg)
         self.forces = forces
         self.propagator = forces.name
-        self.start_state = np.array(state, float)
+        self.origin = np.array(state, float)
         self._forward, self._backward = _Steps(self, 1.0), _Steps(self, -1.0)
 
     def states(self, t_s: Floats) -> Floats:
@@ -38,7 +38,7 @@ class NumericalArc(Arc):
         return states
 
     def state(self, t_s: float) -> Floats:
-        return self.start_state.copy() if t_s == self.start_s else super().state(t_s)
+        return self.origin.copy() if t_s == self.start_s else super().state(t_s)
 
     def restart(self, t_s: float, state: Floats, mass_kg: float) -> Arc:
         return NumericalArc(self.sky, t_s, state, mass_kg, self.forces)
@@ -73,7 +73,7 @@ class _Steps:
 
     def _rewind(self) -> None:
         arc = self._arc
-        self._cursor = np.concatenate([[arc.start_s, self._direction * _FIRST_STEP_S], arc.start_state])
+        self._cursor = np.concatenate([[arc.start_s, self._direction * _FIRST_STEP_S], arc.origin])
         self._edges = np.array([arc.start_s], float)
         self._series = np.empty((0, TERMS, 3))
 

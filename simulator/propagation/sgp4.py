@@ -50,7 +50,9 @@ class Sgp4Arc(Arc):
         fitted = self.elements.refit(self.sky.start.after(t_s), teme) if np.isfinite(teme).all() else None
         if fitted is None:
             return NumericalArc(self.sky, t_s, state, mass_kg, self.forces)
-        return Sgp4Arc(self.sky, t_s, fitted, mass_kg, self.forces)
+        arc = Sgp4Arc(self.sky, t_s, fitted, mass_kg, self.forces)
+        arc.origin = state
+        return arc
 
 
 class History:

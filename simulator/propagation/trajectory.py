@@ -56,6 +56,11 @@ class Arc(ABC):
         return self.start_mass_kg
 
     @cached_property
+    def origin(self) -> Floats:
+        """The state that the arc was started from, which starts the same arc again."""
+        return self.state(self.start_s)
+
+    @cached_property
     def period_s(self) -> float:
         """About one revolution, to scale searches with; infinite for an open orbit."""
         state = self.state(self.start_s)

@@ -18,10 +18,10 @@ class TwoBodyArc(Arc):
 
     def __init__(self, sky: Sky, start_s: float, state: Floats, mass_kg: float) -> None:
         super().__init__(sky, start_s, mass_kg)
-        self._state = np.array(state, float)
+        self.origin = np.array(state, float)
 
     def states(self, t_s: Floats) -> Floats:
-        return propagate(self._state, t_s - self.start_s)
+        return propagate(self.origin, t_s - self.start_s)
 
     def restart(self, t_s: float, state: Floats, mass_kg: float) -> Arc:
         return TwoBodyArc(self.sky, t_s, state, mass_kg)

@@ -1,0 +1,6 @@
+"""Alembic's entry point. satops passes in a connection whose transaction is already open."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], transactional_ddl=True)
+context.run_migrations()

@@ -1,0 +1,62 @@
+"""The `satops` command, and how it ends.
+
+Commands import what they need when they are called, so that `--help` stays quick.
+"""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from simulator.cli.messages import report_to_terminal, say
+from simulator.errors import InputError
+
+app = typer.Typer(
+    help="Fly spacecraft, stations, plans and rules from one file, and query what happened.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for group in ("scenarios", "running", "predicting", "querying", "inquiring", "publishing", "sweeping", "planning"):
+    if find_spec(f"simulator.cli.{group}"):
+        app.add_typer(import_module(f"simulator.cli.{group}").commands)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"satops {version('satops')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for wrong input and 1 for anything else. SATOPS_DEBUG=1 shows tracebacks."""
+    # The matrices here are tiny, and idle BLAS threads only burn CPU time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        with report_to_terminal():
+            app(prog_name="satops")
+    except InputError as error:
+        say(str(error))
+        sys.exit(2)
+    except Exception as error:
+        if os.environ.get("SATOPS_DEBUG"):
+            raise
+        cause = getattr(error, "orig", None) or error
+        say(f"satops failed: {cause} ({type(cause).__name__}). Set SATOPS_DEBUG=1 to see where.")
+        sys.exit(1)

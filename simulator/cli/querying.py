@@ -1,0 +1,56 @@
+"""`show` and `sql`: rows from a log."""
+
+from itertools import islice
+from typing import Annotated
+
+import typer
+
+from simulator.cli.options import Format, LogPath, RowFormat, RunNumber
+from simulator.cli.rows import print_rows
+
+commands = typer.Typer()
+
+
+@commands.command()
+def show(
+    db: LogPath,
+    what: Annotated[str | None, typer.Argument(help="passes, burns, events, ... Leave out to list them.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Only events of this kind.")] = None,
+    spacecraft: Annotated[str | None, typer.Option(help="Only this spacecraft; may be a glob.")] = None,
+    station: Annotated[str | None, typer.Option(help="Only this station; may be a glob.")] = None,
+    start: Annotated[
+        str | None,
+        typer.Option("--from", "--start", metavar="TIME", help="A time like '6 h', or a UTC date."),
+    ] = None,
+    end: Annotated[str | None, typer.Option("--until", "--to", "--end", metavar="TIME", help="Likewise.")] = None,
+    limit: Annotated[int | None, typer.Option(min=0, max=10**15, metavar="N", help="At most N rows.")] = None,
+    run: RunNumber = None,
+    form: Format = RowFormat.table,
+) -> None:
+    """Print passes, burns, events and more from a log."""
+    from simulator.log import topics
+    from simulator.log.reader import Reader
+
+    with Reader(db) as reader:
+        if what is None:
+            print_rows(("what", "shows"), [(name, topic.about) for name, topic in topics.TOPICS.items()], form)
+            return
+        columns, rows = topics.show(reader, what, run, topics.Filters(kind, spacecraft, station, start, end))
+        if form is RowFormat.table and (brief := topics.TOPICS[what].brief.split()):
+            kept = [columns.index(name) for name in brief]
+            columns, rows = tuple(brief), (tuple(row[k] for k in kept) for row in rows)
+        print_rows(columns, islice(rows, limit), form)
+
+
+@commands.command()
+def sql(
+    db: LogPath,
+    query: Annotated[str, typer.Argument(help="One SELECT. It sees every run; :run is the chosen one's number.")],
+    run: RunNumber = None,
+    form: Format = RowFormat.table,
+) -> None:
+    """Run a read-only SQL query on a log."""
+    from simulator.log.reader import Reader
+
+    with Reader(db) as reader:
+        print_rows(*reader.query(query, {"run": reader.run(run).id}), form)

@@ -1,0 +1,50 @@
+"""The log as Python users see it."""
+
+from collections import namedtuple
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simulator.log.reader import Parameters, Reader, Result
+from simulator.log.topics import Filters, show
+
+
+class Rows(list[Any]):
+    """A list of named tuples, with the names in `columns`."""
+
+    def __init__(self, result: Result) -> None:
+        row = namedtuple("Row", result.columns, rename=True)  # type: ignore[misc]
+        super().__init__(map(row._make, result.rows))
+        self.columns = result.columns
+
+
+class Log:
+    """A log file, and the number of the `run` that its questions are about. It holds no file open."""
+
+    def __init__(self, path: str | PathLike[str], run: int | None = None) -> None:
+        """Open a log at one run; by default the latest. Raises InputError if it is not a satops log."""
+        self.path = Path(path).absolute()
+        with Reader(self.path) as reader:
+            self.run = reader.run(run).id
+
+    def __repr__(self) -> str:
+        return f"Log({str(self.path)!r}, run={self.run})"
+
+    def show(
+        self,
+        what: str,
+        *,
+        kind: str | None = None,
+        spacecraft: str | None = None,
+        station: str | None = None,
+        start: str | None = None,
+        end: str | None = None,
+    ) -> Rows:
+        """The rows that `satops show` gives. Names may be globs; times are like `6 h`, or UTC dates."""
+        with Reader(self.path) as reader:
+            return Rows(show(reader, what, self.run, Filters(kind, spacecraft, station, start, end)))
+
+    def sql(self, query: str, parameters: Parameters = ()) -> Rows:
+        """Any read-only query. It sees every run in the file."""
+        with Reader(self.path) as reader:
+            return Rows(reader.query(query, parameters))

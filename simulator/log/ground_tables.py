@@ -1,0 +1,5 @@
+"""The tables of contacts and of what is on board."""
+
+from simulator.log.tables import metadata
+
+__all__ = ["metadata"]

@@ -1,0 +1,12 @@
+"""Logs the maneuvers found in histories."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from simulator.operations.world import World
+
+
+def start_detection(world: World) -> None:
+    pass

@@ -1,0 +1,1 @@
+"""Contacts, commanding, and what is on board."""

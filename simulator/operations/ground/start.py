@@ -1,0 +1,12 @@
+"""Starts the ground segment."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from simulator.operations.world import World
+
+
+def start_ground(world: World) -> None:
+    pass

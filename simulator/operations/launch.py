@@ -1,0 +1,74 @@
+"""From a spacecraft's orbit in the scenario to the first arc of its trajectory."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.elements import Elements, true_anomaly
+from simulator.astro.sky import Sky
+from simulator.geometry.reentry import Reentry, find_reentry, reentry_before_start
+from simulator.guidance.insertion import (
+    Launcher,
+    gcrf_state,
+    insert_geostationary,
+    insert_mean,
+    insert_repeating,
+)
+from simulator.operations.force_models import forces_for
+from simulator.propagation.forces import Forces
+from simulator.propagation.numerical import NumericalArc
+from simulator.propagation.sgp4 import History, HistoryArc
+from simulator.propagation.trajectory import Arc, Trajectory
+from simulator.propagation.two_body import TwoBodyArc
+from simulator.scenario.model import Scenario, Slot, Spacecraft
+from simulator.scenario.orbit_files import ElementHistory
+from simulator.scenario.orbits import ClassicalOrbit, DesignOrbit, GeostationaryOrbit, RepeatOrbit, StateOrbit
+
+
+def coast(sky: Sky, t_s: float, state: Floats, mass_kg: float, forces: Forces) -> Arc:
+    """An arc from a state, under the propagator that `forces` is named for."""
+    if forces.name == "two-body":
+        return TwoBodyArc(sky, t_s, state, mass_kg)
+    return NumericalArc(sky, t_s, state, mass_kg, forces)
+
+
+def first_arc(scenario: Scenario, craft: Spacecraft, sky: Sky) -> tuple[Arc, Reentry | None]:
+    """The arc that begins at 0 s, and the reentry that came between the orbit's epoch and then, if any."""
+    forces, mass_kg = forces_for(scenario, craft), craft.entry.mass_kg
+    if isinstance(craft.orbit, ElementHistory):
+        arc: Arc = HistoryArc(History(sky, craft.orbit.sets, craft.orbit.switch), 0.0, mass_kg, forces)
+        reentry = reentry_before_start(arc)
+        keeps_elements = craft.propagator == "sgp4"
+    else:
+        epoch = getattr(craft.orbit, "epoch", None)
+        epoch_s = epoch.since(sky.start) if epoch else 0.0
+        arc = _at_epoch(craft, lambda state: coast(sky, epoch_s, state, mass_kg, forces), sky, epoch_s)
+        reentry = find_reentry(Trajectory([arc]), epoch_s, 0.0)
+        keeps_elements = False
+    if reentry or keeps_elements:
+        return arc, reentry
+    return coast(sky, 0.0, arc.state(0.0), mass_kg, forces), None
+
+
+def _at_epoch(craft: Spacecraft, launch: Launcher, sky: Sky, epoch_s: float) -> Arc:
+    orbit = craft.orbit
+    if isinstance(orbit, StateOrbit):
+        state = np.array([[*orbit.position, *orbit.velocity]])
+        return launch(sky.to_gcrf(orbit.frame, np.array([epoch_s]), state)[0])
+    if isinstance(orbit, ClassicalOrbit):
+        return launch(gcrf_state(sky, epoch_s, _in_slot(orbit.elements(), craft.slot)))
+    if isinstance(orbit, GeostationaryOrbit):
+        return insert_geostationary(launch, sky, epoch_s, orbit.longitude)
+    assert isinstance(orbit, DesignOrbit)
+    goal = _in_slot(orbit.elements(sky.mean_sun_angle(epoch_s)), craft.slot)
+    if isinstance(orbit, RepeatOrbit):
+        return insert_repeating(launch, sky, epoch_s, goal, orbit.repeat.revolutions / orbit.repeat.days)
+    return insert_mean(launch, sky, epoch_s, goal)
+
+
+def _in_slot(orbit: Elements, slot: Slot) -> Elements:
+    """Members of a plane are spaced evenly in time."""
+    if slot.phase and orbit.is_closed:
+        orbit = replace(orbit, true_anomaly=true_anomaly(orbit.mean_anomaly + slot.phase, orbit.eccentricity))
+    return replace(orbit, raan=orbit.raan + slot.raan)

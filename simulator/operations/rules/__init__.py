@@ -1,0 +1,1 @@
+"""Rules and keepers as processes."""

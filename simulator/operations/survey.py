@@ -1,0 +1,149 @@
+"""Passes, eclipses, reentries and the track of a chunk, found in bulk once it has been flown.
+
+By then the trajectory is final, so nothing found here is ever void. Processes that wait for one of
+these events predict it with the same search, and so get the same microsecond.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.geodesy import geodetic
+from simulator.astro.time import MICRO, microseconds
+from simulator.geometry import eclipses, passes
+from simulator.geometry.reentry import flown_path
+from simulator.geometry.sites import Sites
+from simulator.log.records import NOBODY
+from simulator.operations.element_events import ElementWatch
+from simulator.operations.journal import EDGE_KINDS, Event
+from simulator.operations.spacecraft import Spacecraft
+
+_LONGEST_MEMORY_S = 10 * 86400.0
+
+
+class Findings(NamedTuple):
+    """The edges for the journal, and arrays with the columns of their tables."""
+
+    edges: Floats
+    passes: Floats
+    eclipses: Floats
+    track: Floats
+
+
+class _Lookout:
+    """Follows one spacecraft until it reenters or the run ends."""
+
+    def __init__(self, craft: Spacecraft, sites: Sites) -> None:
+        self.craft = craft
+        self.passes, self.eclipses = passes.PassTracker(sites), eclipses.EclipseTracker()
+        self.elements = ElementWatch(craft)
+        self.elements.at_start()
+
+    def follow(self, from_s: float, to_s: float, is_last: bool) -> tuple[Floats, Floats]:
+        """The passes and eclipses that end in the chunk."""
+        craft = self.craft
+        ended_passes, ended_eclipses = (
+            np.empty((0, passes.PASS_COLUMNS)),
+            np.empty((0, eclipses.ECLIPSE_COLUMNS)),
+        )
+        if not (craft.reentry and craft.reentry.t_s <= from_s):
+            path, reentry = flown_path(craft.trajectory, from_s, to_s)
+            craft.reentry, craft.flying_until_s = reentry or craft.reentry, to_s
+            ended_passes, ended_eclipses = self.passes.follow(path), self.eclipses.follow(path)
+        if craft.reentry:
+            to_s = craft.reentry.t_s
+            detail = {"reason": craft.reentry.reason}
+            craft.world.journal.add(Event(to_s, "reentry", craft.number, detail=detail))
+            craft.world.tell(f"{craft.name} reenters at {craft.world.utc(to_s)}: {craft.reentry.reason}.")
+        self.elements.review(from_s, to_s)
+        if craft.reentry or is_last:
+            ended_passes = np.concatenate([ended_passes, self.passes.finish(to_s)])
+            ended_eclipses = np.concatenate([ended_eclipses, self.eclipses.finish(to_s)])
+        return ended_passes, ended_eclipses
+
+    def track(self, times: Floats, rotations: Floats) -> Floats:
+        craft = self.craft
+        if craft.reentry:
+            times = times[times < craft.reentry.t_s]
+        states = craft.trajectory.states(times)
+        points = geodetic(np.einsum("nij,nj->ni", rotations[: len(times)], states[:, :3]))
+        rows = np.column_stack(
+            [np.full(len(times), craft.number), times, np.degrees(points[:, :2]), points[:, 2], states]
+        )
+        return rows[np.isfinite(points[:, 2])]
+
+
+class Survey:
+    def __init__(self, fleet: Sequence[Spacecraft], sites: Sites, track_step_s: float | None) -> None:
+        self._lookouts = [_Lookout(craft, sites) for craft in fleet]
+        self._step_us = microseconds(track_step_s) if track_step_s else None
+
+    def chunk(self, from_s: float, to_s: float, is_last: bool) -> Findings:
+        """What lies in [from_s, to_s); the last chunk also owns the track's row at `to_s`."""
+        times = self._track_times(from_s, to_s, is_last)
+        rotations = self._lookouts[0].craft.world.sky.rotations("ITRF", times) if self._lookouts else times
+        numbers, ended, rising, shadows, entries, track = [], [], [], [], [], [np.empty((0, 11))]
+        for lookout in self._lookouts:
+            craft = lookout.craft
+            found = lookout.follow(from_s, to_s, is_last)
+            numbers.append(craft.number)
+            ended.append(found[0])
+            shadows.append(found[1])
+            rising.append(lookout.passes.under_way())
+            entries.append(lookout.eclipses.entered_s() or -math.inf)
+            if len(times):
+                track.append(lookout.track(times, rotations))
+            # A mean over the revolution around now looks half a revolution back.
+            craft.trajectory.forget_before(to_s - min(craft.trajectory.arc_at(to_s).period_s, _LONGEST_MEMORY_S))
+        self._lookouts = [lookout for lookout in self._lookouts if not lookout.craft.reentry]
+        all_passes = _with_owners(ended, numbers, passes.PASS_COLUMNS)
+        all_eclipses = _with_owners(shadows, numbers, eclipses.ECLIPSE_COLUMNS)
+        begun = np.concatenate([all_passes, _with_owners(rising, numbers, passes.PASS_COLUMNS)])
+        edges = np.concatenate(
+            [
+                _edges("aos", begun[begun[:, passes.CUT_AT_AOS] == 0], passes.AOS, passes.SITE),
+                _edges("los", all_passes[all_passes[:, passes.CUT_AT_LOS] == 0], passes.LOS, passes.SITE),
+                _edges("eclipse_entry", all_eclipses[all_eclipses[:, eclipses.CUT_AT_ENTRY] == 0], eclipses.ENTRY),
+                _edges("eclipse_entry", np.column_stack([entries, numbers]), 0),
+                _edges("eclipse_exit", all_eclipses[all_eclipses[:, eclipses.CUT_AT_EXIT] == 0], eclipses.EXIT),
+            ]
+        )
+        return Findings(
+            edges[edges[:, 0] >= from_s],
+            pass_rows(all_passes),
+            _eclipse_rows(all_eclipses),
+            np.concatenate(track),
+        )
+
+    def _track_times(self, from_s: float, to_s: float, is_last: bool) -> Floats:
+        if self._step_us is None:
+            return np.empty(0)
+        first = -(-microseconds(from_s) // self._step_us) * self._step_us
+        return np.arange(first, microseconds(to_s) + is_last, self._step_us) / MICRO
+
+
+def _with_owners(parts: list[Floats], numbers: list[int], columns: int) -> Floats:
+    """All the rows, each with its spacecraft's number as a last column."""
+    owners = np.repeat(np.array(numbers, float), [len(part) for part in parts])
+    return np.column_stack([np.concatenate([np.empty((0, columns)), *parts]), owners])
+
+
+def _edges(kind: str, rows: Floats, time_column: int, site_column: int | None = None) -> Floats:
+    stations = np.full(len(rows), NOBODY) if site_column is None else rows[:, site_column]
+    return np.column_stack([rows[:, time_column], np.full(len(rows), EDGE_KINDS.index(kind)), rows[:, -1], stations])
+
+
+def pass_rows(found: Floats) -> Floats:
+    found = found[np.argsort(found[:, passes.AOS], kind="stable")]
+    angles = np.degrees(found[:, [passes.MAX_ELEVATION, passes.AOS_AZIMUTH, passes.LOS_AZIMUTH]])
+    truncated = np.maximum(found[:, passes.CUT_AT_AOS], found[:, passes.CUT_AT_LOS])
+    return np.column_stack([found[:, [passes.AOS, -1, passes.SITE, passes.TCA, passes.LOS]], angles, truncated])
+
+
+def _eclipse_rows(found: Floats) -> Floats:
+    found = found[np.argsort(found[:, eclipses.ENTRY], kind="stable")]
+    truncated = np.maximum(found[:, eclipses.CUT_AT_ENTRY], found[:, eclipses.CUT_AT_EXIT])
+    return np.column_stack([found[:, [eclipses.ENTRY, -1, eclipses.EXIT, eclipses.UMBRA_DURATION]], truncated])

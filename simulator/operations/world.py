@@ -1,0 +1,75 @@
+"""One run of a scenario: the SimPy processes, flown a chunk at a time."""
+
+import logging
+from collections.abc import Callable, Iterator
+
+from simulator.astro.constants import DAY
+from simulator.astro.sky import Sky
+from simulator.astro.time import MICRO, on_clock
+from simulator.geometry.sites import pack_sites
+from simulator.log.records import Batch
+from simulator.operations.clock import Clock
+from simulator.operations.detections import start_detection
+from simulator.operations.ground.start import start_ground
+from simulator.operations.journal import Journal
+from simulator.operations.plan import start_plan
+from simulator.operations.rules.start import start_rules
+from simulator.operations.spacecraft import Spacecraft
+from simulator.operations.survey import Survey
+from simulator.scenario.model import Scenario
+
+# A chunk is as long as gives about this many rows. It sets memory, and what a crash can lose.
+_ROWS_PER_CHUNK = 400_000
+_LONGEST_CHUNK_S = 10 * DAY
+_ROWS_PER_STATION_DAY, _ECLIPSE_ROWS_PER_DAY = 15, 45  # of a spacecraft in low orbit
+
+
+class World:
+    """No process knows of chunks, so the log cannot depend on their length."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.sky = Sky(scenario.start)
+        self.clock = Clock(scenario.duration_s)
+        self.journal = Journal(self.clock)
+        self.sites = pack_sites([station.site for station in scenario.stations])
+        for message in scenario.warnings:
+            self.journal.record("warning", message=message)
+        self.fleet = [Spacecraft(self, number, design) for number, design in enumerate(scenario.spacecraft)]
+        self.named = {craft.name: craft for craft in self.fleet}
+        self._survey = Survey(self.fleet, self.sites, scenario.track_step_s)
+        self.at_end: list[Callable[[], None]] = []
+        """Called at the run's last instant, to log what is still under way."""
+        start_detection(self)
+        start_ground(self)
+        for craft in self.fleet:
+            start_plan(craft)
+        start_rules(self)
+
+    def utc(self, t_s: float) -> str:
+        return self.scenario.start.after(t_s).utc
+
+    def tell(self, message: str) -> None:
+        """Warn the user of something that is logged under a kind of its own."""
+        logging.getLogger("satops").warning(message)
+
+    def batches(self, chunk_s: float | None = None) -> Iterator[Batch]:
+        """Fly the run. A chunk owns its first instant; the last one owns the run's end too."""
+        end_s, from_s = self.scenario.duration_s, 0.0
+        chunk_s = chunk_s or self._chunk_length_s()
+        while from_s < end_s:
+            to_s = min(on_clock(from_s + chunk_s), end_s)
+            is_last = to_s == end_s
+            self.clock.run_before(to_s + is_last / MICRO)
+            for wrap_up in self.at_end if is_last else ():
+                wrap_up()
+            found = self._survey.chunk(from_s, to_s, is_last)
+            events, rows = self.journal.flush(found.edges)
+            yield Batch(to_s, events, found.passes, found.eclipses, found.track, rows)
+            from_s = to_s
+
+    def _chunk_length_s(self) -> float:
+        scenario = self.scenario
+        per_day = _ECLIPSE_ROWS_PER_DAY + _ROWS_PER_STATION_DAY * len(scenario.stations)
+        per_second = per_day / DAY + (1 / scenario.track_step_s if scenario.track_step_s else 0)
+        return min(round(_ROWS_PER_CHUNK / (per_second * len(self.fleet)), 3) + 1e-3, _LONGEST_CHUNK_S)

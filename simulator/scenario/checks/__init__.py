@@ -1,0 +1,1 @@
+"""Checks that need the whole scenario: its span, its fleet, its stations or its files."""

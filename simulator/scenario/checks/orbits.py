@@ -1,0 +1,8 @@
+"""Checks of orbits."""
+
+from simulator.scenario.inputs import Inputs
+from simulator.scenario.model import Scenario
+
+
+def check(scenario: Scenario, inputs: Inputs) -> None:
+    pass

@@ -1,0 +1,85 @@
+"""From the entries under `spacecraft` to single, uniquely named spacecraft."""
+
+from collections import Counter
+from dataclasses import replace
+
+from simulator.astro.constants import TAU
+from simulator.errors import quote
+from simulator.scenario.document import Document
+from simulator.scenario.fields import Refusal
+from simulator.scenario.inputs import Inputs
+from simulator.scenario.model import Slot, Spacecraft
+from simulator.scenario.orbit_files import ElementHistory, OrbitSource
+from simulator.scenario.orbits import ClassicalOrbit, DesignOrbit
+from simulator.scenario.problems import located
+from simulator.scenario.schema import MOST_SPACECRAFT, ScenarioFile, SpacecraftEntry
+
+
+def build_fleet(keys: ScenarioFile, document: Document, inputs: Inputs) -> tuple[Spacecraft, ...]:
+    fleet: list[Spacecraft] = []
+    for index, entry in enumerate(keys.spacecraft):
+        at = ("spacecraft", index)
+        with located(document, (*at, "orbit")):
+            members = _members(entry, index, inputs, document.where((*at, "orbit")))
+        with located(document, at):
+            fleet += [_with_propagator(member) for member in _spread(members, entry)]
+        if len(fleet) > MOST_SPACECRAFT:
+            raise document.error(at, f"this makes more than the limit of {MOST_SPACECRAFT:,} spacecraft.")
+    return _named_uniquely(fleet, document)
+
+
+def _members(entry: SpacecraftEntry, index: int, inputs: Inputs, where: str) -> list[Spacecraft]:
+    if not isinstance(entry.orbit, OrbitSource):
+        return [Spacecraft(entry.name or f"Sat-{index + 1}", None, "", entry.orbit, Slot(), entry, index)]
+    found = entry.orbit.objects(inputs, where)
+    members = []
+    for each in found:
+        name = each.name or str(each.norad_id)
+        if entry.name:
+            name = entry.name if len(found) == 1 else f"{entry.name} {name}"
+        members.append(Spacecraft(name, each.norad_id, "", each.orbit, Slot(), entry, index))
+    return members
+
+
+def _spread(members: list[Spacecraft], entry: SpacecraftEntry) -> list[Spacecraft]:
+    """A Walker delta pattern, named by plane and place from `-1-1`."""
+    walker = entry.walker
+    if walker is None:
+        return members
+    if not isinstance(entry.orbit, DesignOrbit | ClassicalOrbit):
+        raise Refusal("a constellation needs an orbit given by altitude, repeat or elements.", "walker")
+    per_plane = walker.total // walker.planes
+    return [
+        replace(
+            members[0],
+            name=f"{members[0].name}-{plane + 1}-{place + 1}",
+            slot=Slot(TAU * plane / walker.planes, TAU * (place / per_plane + walker.phasing * plane / walker.total)),
+        )
+        for plane in range(walker.planes)
+        for place in range(per_plane)
+    ]
+
+
+def _with_propagator(craft: Spacecraft) -> Spacecraft:
+    has_elements = isinstance(craft.orbit, ElementHistory)
+    propagator = craft.entry.propagator or ("sgp4" if has_elements else "numerical")
+    if propagator == "sgp4" and not has_elements:
+        raise Refusal("sgp4 needs an element set. Give the orbit as a TLE, or use j2 or numerical.", "propagator")
+    if propagator == "ephemeris":
+        raise Refusal("ephemeris needs an orbit from an OEM file.", "propagator")
+    return replace(craft, propagator=propagator)
+
+
+def _named_uniquely(fleet: list[Spacecraft], document: Document) -> tuple[Spacecraft, ...]:
+    """Names from files are told apart by catalog number. Names that the user chose must differ."""
+    counts = Counter(craft.name for craft in fleet)
+    named: dict[str, Spacecraft] = {}
+    for craft in fleet:
+        if counts[craft.name] > 1 and craft.norad_id is not None and craft.name != craft.entry.name:
+            craft = replace(craft, name=f"{craft.name} ({craft.norad_id})")
+        if craft.name in named:
+            first = document.place(("spacecraft", named[craft.name].entry_index))
+            message = f"the spacecraft {quote(craft.name)} is also at {first}. Give each its own name."
+            raise document.error(("spacecraft", craft.entry_index, "name"), message)
+        named[craft.name] = craft
+    return tuple(named.values())

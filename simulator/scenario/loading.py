@@ -1,0 +1,120 @@
+"""Loading a scenario: from a file, from Python, or from what a log has stored."""
+
+import json
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from simulator.astro.time import on_clock
+from simulator.errors import InputError, quote
+from simulator.formats.text import decode
+from simulator.scenario.checks import forces, ground, orbits, plans, rules
+from simulator.scenario.document import Document, parse_document
+from simulator.scenario.fields import read_date
+from simulator.scenario.fleet import build_fleet
+from simulator.scenario.inputs import Inputs, read_file
+from simulator.scenario.model import Scenario, Source, Station
+from simulator.scenario.problems import explain, located
+from simulator.scenario.schema import MOST_STATIONS, ScenarioFile
+
+LARGEST_SCENARIO_BYTES = 5_000_000
+MOST_TRACK_ROWS = 500_000_000
+_DEFAULT_TRACK_ROWS = 1_000_000
+_ROUND_STEPS_S = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
+
+
+def load(scenario: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, object] | None = None) -> Scenario:
+    """Read and check a scenario: a YAML file, or a mapping with the same keys.
+
+    `overrides` maps key paths to values, as `--set` does: `{"spacecraft.0.propellant": "5 kg"}`.
+    Raises InputError, which names the place and the cause.
+    """
+    settings = {key: value if isinstance(value, str) else _as_yaml(value) for key, value in (overrides or {}).items()}
+    if isinstance(scenario, Mapping):
+        source, folder = Source("scenario", _as_yaml(dict(scenario)), settings), Path.cwd()
+    else:
+        path = Path(scenario)
+        text = decode(read_file(path, LARGEST_SCENARIO_BYTES), str(path))
+        source, folder = Source(str(path), text, settings), path.parent
+    loaded = build(source, Inputs(folder))
+    for warning in loaded.warnings:
+        logging.getLogger("satops").warning(warning)
+    return loaded
+
+
+def reload(source: Source) -> Scenario:
+    """The scenario of a logged run, from the log's own copies."""
+    return build(source, Inputs(None, source.files))
+
+
+def _as_yaml(value: object) -> str:
+    return json.dumps(value, indent=1, ensure_ascii=False, default=str)
+
+
+def build(source: Source, inputs: Inputs) -> Scenario:
+    document = parse_document(source.text, source.file_name)
+    if not isinstance(document.data, dict):
+        holds = "is empty" if document.data is None else f"begins {quote(source.text.strip())}"
+        raise InputError(f"{document.place(())}: this is not a scenario: it {holds}. `satops init` writes one.")
+    document.override(source.overrides)
+    try:
+        keys = ScenarioFile.model_validate(document.data)
+    except ValidationError as failure:
+        raise explain(failure, document) from None
+    duration_s = keys.end.since(keys.start) if keys.end else on_clock(keys.duration or 0.0)
+    with located(document, ("duration",)):
+        read_date(keys.start.after(duration_s).to_datetime().isoformat())
+    stations, fleet = _stations(keys, document, inputs), build_fleet(keys, document, inputs)
+    scenario = Scenario(
+        name=keys.name or Path(source.file_name).stem,
+        start=keys.start,
+        duration_s=duration_s,
+        seed=keys.seed,
+        track_step_s=_track_step(keys, duration_s, len(fleet), document, inputs),
+        stations=stations,
+        spacecraft=fleet,
+        warnings=(),
+        keys=keys,
+        source=replace(source, files=inputs.files),
+        document=document,
+    )
+    for area in (orbits, forces, plans, rules, ground):
+        area.check(scenario, inputs)
+    return replace(scenario, warnings=tuple(dict.fromkeys(inputs.warnings)))
+
+
+def _stations(keys: ScenarioFile, document: Document, inputs: Inputs) -> tuple[Station, ...]:
+    stations: dict[str, Station] = {}
+    for index, entry in enumerate(keys.stations):
+        with located(document, ("stations", index)):
+            for name, site in entry.sites(inputs):
+                if name in stations:
+                    raise InputError(f"there are two stations named {quote(name)}. Give each its own name.")
+                stations[name] = Station(name, site, entry)
+            if len(stations) > MOST_STATIONS:
+                raise InputError(f"this makes more than the limit of {MOST_STATIONS:,} stations.")
+    return tuple(stations.values())
+
+
+def _track_step(keys: ScenarioFile, duration_s: float, count: int, document: Document, inputs: Inputs) -> float | None:
+    def rows(step_s: float) -> int:
+        return count * (math.floor(duration_s / step_s) + 1)
+
+    if isinstance(keys.track_step, str):
+        return None
+    if keys.track_step is not None:
+        if rows(keys.track_step) > MOST_TRACK_ROWS:
+            message = f"this gives {rows(keys.track_step):,} rows, over the limit of {MOST_TRACK_ROWS:,}. Widen it."
+            raise document.error(("track_step",), message)
+        return on_clock(keys.track_step)
+    days = math.floor(duration_s / (_DEFAULT_TRACK_ROWS // count - 1) / 86400) + 1
+    step_s = next((step for step in _ROUND_STEPS_S if rows(step) < _DEFAULT_TRACK_ROWS), days * 86400)
+    if step_s != _ROUND_STEPS_S[0]:
+        inputs.warn(f"track_step is widened to {step_s:,} s, to stay under a million rows. Set it to choose another.")
+    return float(step_s)

@@ -1,0 +1,67 @@
+"""A scenario once it is checked, with its files read and its fleets spelled out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from simulator.astro.time import Instant
+from simulator.geometry.sites import Site
+from simulator.scenario.document import Document
+from simulator.scenario.fields import Section
+from simulator.scenario.orbit_files import ElementHistory
+from simulator.scenario.schema import ScenarioFile, SpacecraftEntry, StationEntry
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A place in a Walker constellation, as turns of the node and along the orbit."""
+
+    raan: float = 0.0
+    phase: float = 0.0
+
+
+@dataclass(frozen=True)
+class Spacecraft:
+    name: str
+    norad_id: int | None
+    propagator: str
+    orbit: Section | ElementHistory
+    slot: Slot
+    entry: SpacecraftEntry  # shared by all the spacecraft that one entry gives
+    entry_index: int
+
+
+@dataclass(frozen=True)
+class Station:
+    name: str
+    site: Site
+    entry: StationEntry
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that is needed to load the scenario again, with no file on disk."""
+
+    file_name: str
+    text: str
+    overrides: Mapping[str, str] = field(default_factory=dict)
+    files: Mapping[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, repr=False)
+class Scenario:
+    """A checked description of a run. Make one with `simulator.load`."""
+
+    name: str
+    start: Instant
+    duration_s: float
+    seed: int
+    track_step_s: float | None
+    stations: tuple[Station, ...]
+    spacecraft: tuple[Spacecraft, ...]
+    warnings: tuple[str, ...]
+    keys: ScenarioFile
+    source: Source
+    document: Document  # the file as typed, for places and for quoting it
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {len(self.spacecraft)} spacecraft from {self.start.utc}>"

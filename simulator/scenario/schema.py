@@ -1,0 +1,99 @@
+"""The top of the scenario file, and its entries for spacecraft and stations."""
+
+import warnings
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from simulator.scenario import units
+from simulator.scenario.actions import PlanEntry
+from simulator.scenario.environment import EnvironmentKeys, ForceKeys
+from simulator.scenario.fields import Count, Date, Listed, Name, ReadBy, Refusal, Section, Span, quantity
+from simulator.scenario.ground import AntennaKeys, OnboardKeys, TargetKeys
+from simulator.scenario.orbits import Orbit
+from simulator.scenario.rules import RuleKeys
+from simulator.scenario.sites import SiteKeys
+from simulator.scenario.vehicle import VehicleKeys
+
+MOST_SPACECRAFT = 100_000
+MOST_STATIONS = 5_000
+
+_ALIASES = {"twobody": "two-body", "kepler": "two-body", "keplerian": "two-body"}
+
+
+def _read_propagator(value: object) -> object:
+    name = str(value).lower()
+    return _ALIASES.get(name.replace("_", "").replace(" ", ""), name)
+
+
+def _read_track_step(value: object) -> float | str:
+    if str(value).lower() in ("off", "none", "false", "no"):
+        return "off"
+    return float(quantity(units.DURATION, "1 ms", "160 y").read(value))
+
+
+Propagator = Annotated[Literal["two-body", "j2", "numerical", "sgp4", "ephemeris"], BeforeValidator(_read_propagator)]
+
+
+class Walker(Section):
+    total: Annotated[int, Field(ge=1, le=MOST_SPACECRAFT)]
+    planes: Count
+    phasing: Annotated[int, Field(ge=0)] = 0
+
+    @model_validator(mode="after")
+    def _fits_its_planes(self) -> Self:
+        if self.total % self.planes:
+            raise Refusal(f"{self.total} spacecraft do not divide evenly into {self.planes} planes.", "planes")
+        if self.phasing >= self.planes:
+            raise Refusal(f"with {self.planes} planes it must be from 0 to {self.planes - 1}.", "phasing")
+        return self
+
+
+class SpacecraftEntry(OnboardKeys, RuleKeys, ForceKeys, VehicleKeys):
+    name: Name | None = None
+    orbit: Orbit
+    walker: Walker | None = None
+    propagator: Propagator | None = None
+    plan: Annotated[tuple[PlanEntry, ...], Listed] = ()
+
+
+class StationEntry(AntennaKeys, SiteKeys):
+    pass
+
+
+class ScenarioFile(TargetKeys, EnvironmentKeys):
+    """A satops scenario."""
+
+    name: Name | None = None
+    start: Date
+    duration: Span | None = None
+    end: Date | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    track_step: Annotated[float | Literal["off"], ReadBy(_read_track_step, "A time, like 60 s, or off")] | None = None
+    stations: Annotated[tuple[StationEntry, ...], Listed] = ()
+    spacecraft: Annotated[tuple[SpacecraftEntry, ...], Listed]
+
+    @model_validator(mode="after")
+    def _has_a_span_and_a_fleet(self) -> Self:
+        if self.duration is None and self.end is None:
+            raise Refusal("the run has no length. Add 'duration: 7 d', or an 'end' date.")
+        if self.duration is not None and self.end is not None:
+            raise Refusal("'duration' and 'end' both say when the run stops. Keep one.", "end")
+        if self.end is not None and self.end <= self.start:
+            raise Refusal(f"this is not after the start, {self.start.utc}.", "end")
+        if not self.spacecraft:
+            raise Refusal("the list is empty. Add a spacecraft with an orbit.", "spacecraft")
+        return self
+
+
+def json_schema() -> dict[str, Any]:
+    """Defaults are left out, because they are held in internal units."""
+
+    def without_defaults(node: Any) -> Any:
+        if isinstance(node, dict):
+            return {key: without_defaults(value) for key, value in node.items() if key != "default"}
+        return [without_defaults(item) for item in node] if isinstance(node, list) else node
+
+    with warnings.catch_warnings(action="ignore"):
+        schema = without_defaults(ScenarioFile.model_json_schema())
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "satops scenario"}
