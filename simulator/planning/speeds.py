@@ -4,6 +4,8 @@ import math
 
 from simulator.astro.constants import MU
 
+SpeedChange = tuple[float, float]  # before and after a burn
+
 _SPLIT_SAMPLES = 64
 
 
@@ -35,3 +37,20 @@ def best_first_turn(first: tuple[float, float], second: tuple[float, float], tur
     bounds = max(best - 1, 0) / _SPLIT_SAMPLES, min(best + 1, _SPLIT_SAMPLES) / _SPLIT_SAMPLES
     found = float(minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-10}).x)
     return turn * min(found, *bounds, key=cost)
+
+
+def hohmann_speeds(start: float, end: float, mu: float = MU) -> tuple[SpeedChange, SpeedChange]:
+    """The two burns between circular orbits of these radii."""
+    return (
+        (circular_speed(start, mu), apsis_speed(start, end, mu)),
+        (apsis_speed(end, start, mu), circular_speed(end, mu)),
+    )
+
+
+def bielliptic_speeds(start: float, via: float, end: float) -> tuple[SpeedChange, SpeedChange, SpeedChange]:
+    """The three burns between circular orbits, by way of an apsis at the radius `via`."""
+    return (
+        (circular_speed(start), apsis_speed(start, via)),
+        (apsis_speed(via, start), apsis_speed(via, end)),
+        (apsis_speed(end, via), circular_speed(end)),
+    )
