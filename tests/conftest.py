@@ -18,15 +18,19 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def is_local(host):
+    try:
+        return host in (None, "", "localhost", socket.gethostname()) or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
 @pytest.fixture(autouse=True)
 def loopback_only(monkeypatch):
     resolve = socket.getaddrinfo
 
     def guarded(host, *args, **kwargs):
-        is_local = host in (None, "", "localhost") or (
-            host[0] in "0123456789:" and ipaddress.ip_address(host).is_loopback
-        )
-        if not is_local:
+        if not is_local(host):
             raise OSError(f"tests do not reach {host}")
         return resolve(host, *args, **kwargs)
 
