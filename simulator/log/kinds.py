@@ -25,6 +25,8 @@ EVENT_KINDS = (
     "recorder_full",
     "safe_mode",
     "safe_mode_end",
+    "outage_start",
+    "outage_end",
     "look",
     "warning",
 )

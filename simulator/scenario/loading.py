@@ -3,25 +3,30 @@
 import json
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import starmap
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from simulator.astro.time import on_clock
 from simulator.errors import InputError, quote
 from simulator.formats.text import decode
+from simulator.geometry.sites import Site
 from simulator.scenario.checks import forces, ground, orbits, plans, rules
 from simulator.scenario.document import Document, parse_document
 from simulator.scenario.fields import read_date
 from simulator.scenario.fleet import build_fleet
+from simulator.scenario.ground import MOST_TARGETS, TargetEntry
 from simulator.scenario.inputs import Inputs, read_file
-from simulator.scenario.model import Scenario, Source, Station
+from simulator.scenario.model import Scenario, Source, Station, Target
 from simulator.scenario.problems import explain, located
-from simulator.scenario.schema import MOST_STATIONS, ScenarioFile
+from simulator.scenario.schema import MOST_STATIONS, ScenarioFile, StationEntry
+
+_Entry = TypeVar("_Entry", StationEntry, TargetEntry)
 
 LARGEST_SCENARIO_BYTES = 5_000_000
 MOST_TRACK_ROWS = 500_000_000
@@ -70,14 +75,17 @@ def build(source: Source, inputs: Inputs) -> Scenario:
     duration_s = keys.end.since(keys.start) if keys.end else on_clock(keys.duration or 0.0)
     with located(document, ("duration",)):
         read_date(keys.start.after(duration_s).to_datetime().isoformat())
-    stations, fleet = _stations(keys, document, inputs), build_fleet(keys, document, inputs)
+    stations = _places(keys.stations, "stations", MOST_STATIONS, document, inputs)
+    targets = _places(keys.targets, "targets", MOST_TARGETS, document, inputs)
+    fleet = build_fleet(keys, document, inputs)
     scenario = Scenario(
         name=keys.name or Path(source.file_name).stem,
         start=keys.start,
         duration_s=duration_s,
         seed=keys.seed,
         track_step_s=_track_step(keys, duration_s, len(fleet), document, inputs),
-        stations=stations,
+        stations=tuple(starmap(Station, stations)),
+        targets=tuple(starmap(Target, targets)),
         spacecraft=fleet,
         warnings=(),
         keys=keys,
@@ -89,17 +97,20 @@ def build(source: Source, inputs: Inputs) -> Scenario:
     return replace(scenario, warnings=tuple(dict.fromkeys(inputs.warnings)))
 
 
-def _stations(keys: ScenarioFile, document: Document, inputs: Inputs) -> tuple[Station, ...]:
-    stations: dict[str, Station] = {}
-    for index, entry in enumerate(keys.stations):
-        with located(document, ("stations", index)):
+def _places(
+    entries: Sequence[_Entry], key: str, most: int, document: Document, inputs: Inputs
+) -> list[tuple[str, Site, _Entry]]:
+    """The named sites of the entries under `stations` or `targets`."""
+    places: dict[str, tuple[str, Site, _Entry]] = {}
+    for index, entry in enumerate(entries):
+        with located(document, (key, index)):
             for name, site in entry.sites(inputs):
-                if name in stations:
-                    raise InputError(f"there are two stations named {quote(name)}. Give each its own name.")
-                stations[name] = Station(name, site, entry)
-            if len(stations) > MOST_STATIONS:
-                raise InputError(f"this makes more than the limit of {MOST_STATIONS:,} stations.")
-    return tuple(stations.values())
+                if name in places:
+                    raise InputError(f"there are two {key} named {quote(name)}. Give each its own name.")
+                places[name] = name, site, entry
+            if len(places) > most:
+                raise InputError(f"this makes more than the limit of {most:,} {key}.")
+    return list(places.values())
 
 
 def _track_step(keys: ScenarioFile, duration_s: float, count: int, document: Document, inputs: Inputs) -> float | None:

@@ -7,6 +7,7 @@ from simulator.astro.time import Instant
 from simulator.geometry.sites import Site
 from simulator.scenario.document import Document
 from simulator.scenario.fields import Section
+from simulator.scenario.ground import TargetEntry
 from simulator.scenario.orbit_files import ElementHistory
 from simulator.scenario.schema import ScenarioFile, SpacecraftEntry, StationEntry
 
@@ -38,6 +39,13 @@ class Station:
 
 
 @dataclass(frozen=True)
+class Target:
+    name: str
+    site: Site
+    entry: TargetEntry
+
+
+@dataclass(frozen=True)
 class Source:
     """All that is needed to load the scenario again, with no file on disk."""
 
@@ -57,6 +65,7 @@ class Scenario:
     seed: int
     track_step_s: float | None
     stations: tuple[Station, ...]
+    targets: tuple[Target, ...]
     spacecraft: tuple[Spacecraft, ...]
     warnings: tuple[str, ...]
     keys: ScenarioFile
