@@ -1,7 +1,153 @@
 """Rules and keepers."""
 
-from simulator.scenario.fields import Section
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from simulator.errors import InputError
+from simulator.geometry.points import OrbitPoint
+from simulator.scenario import units
+from simulator.scenario.actions import Action, OrbitAltitude
+from simulator.scenario.conditions import Condition, parse_condition
+from simulator.scenario.fields import (
+    Angle,
+    Count,
+    Duration,
+    Listed,
+    Longitude,
+    Name,
+    ReadBy,
+    Refusal,
+    Section,
+    When,
+    quantity,
+)
+from simulator.scenario.orbits import Repeat
+
+MOST_RULES = 200  # of one spacecraft
+MOST_ACTIONS = 100  # after one `do`
+
+StationEvent = Literal["aos", "los", "contact_start", "contact_end", "contact_denied", "command_uplinked"]
+# Every kind of event that a spacecraft logs, except `reentry`, after which nothing can be done.
+SpacecraftEvent = Literal[
+    "eclipse_entry",
+    "eclipse_exit",
+    "plan_entry",
+    "rule_fired",
+    "rule_failed",
+    "burn",
+    "burn_end",
+    "burn_refused",
+    "action_end",
+    "propagator_changed",
+    "element_set",
+    "stale_elements",
+    "maneuver_detected",
+    "command_missed",
+    "recorder_full",
+    "safe_mode",
+    "safe_mode_end",
+    "look",
+    "command",
+    "note",
+    "warning",
+]
+
+
+def _read_trigger(value: object) -> object:
+    name = str(value).strip().lower().replace(" ", "_").replace("-", "_")
+    if name == "reentry":
+        raise InputError("nothing can be done after a reentry. Act before it, as in 'when: altitude < 150 km'.")
+    return name if isinstance(value, str) else value
+
+
+Trigger = Annotated[Literal[OrbitPoint, StationEvent, SpacecraftEvent], BeforeValidator(_read_trigger)]
+ConditionText = Annotated[Condition, ReadBy(parse_condition, "A condition, like mean_altitude < 480 km")]
+Distance = Annotated[float, quantity(units.LENGTH, "10 m", "10000 km")]
+
+
+class KeepAltitude(Section):
+    altitude: OrbitAltitude
+    tolerance: Distance
+
+
+class KeepGroundTrack(Repeat):
+    tolerance: Distance
+
+
+class KeepPhase(Section):
+    target: Name
+    angle: Angle
+    tolerance: Annotated[float, quantity(units.ANGLE, "0.001 deg", "90 deg")]
+
+
+class KeepSlot(Section):
+    longitude: Longitude
+    tolerance: Annotated[float, quantity(units.ANGLE, "0.005 deg", "10 deg")]
+
+
+Keep = KeepAltitude | KeepGroundTrack | KeepPhase | KeepSlot
+_KEEPERS = ("keep_altitude", "keep_ground_track", "keep_phase", "keep_slot")
+
+
+class Rule(Section):
+    """A trigger with its actions, or a keeper."""
+
+    name: Name | None = None
+    when: ConditionText | None = None
+    on: Trigger | None = None
+    station: Name | None = None
+    do: Action | Annotated[tuple[Action, ...], Field(max_length=MOST_ACTIONS)] | None = None
+    keep_altitude: KeepAltitude | None = None
+    keep_ground_track: KeepGroundTrack | None = None
+    keep_phase: KeepPhase | None = None
+    keep_slot: KeepSlot | None = None
+    only_if: ConditionText | None = Field(None, alias="if")
+    limit: Count | None = None
+    cooldown: Duration = 0.0
+    since: When = Field(0.0, alias="from")
+    until: When | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_true_for_on(cls, given: Any) -> Any:
+        """A YAML 1.1 tool that rewrites the file turns the key `on` into `true`."""
+        if isinstance(given, dict) and "true" in given:
+            raise Refusal("a YAML tool has probably turned 'on' into 'true'. Write it as \"on\", in quotes.", "true")
+        return given
+
+    @model_validator(mode="after")
+    def _is_one_rule(self) -> Self:
+        kinds = [key for key in ("when", "on", *_KEEPERS) if getattr(self, key) is not None]
+        if not kinds:
+            raise InputError(f"nothing here says when to act. Add one of when, on, {', '.join(_KEEPERS)}.")
+        if kinds[:2] == ["when", "on"]:
+            raise Refusal("a rule has one trigger. To test a condition at the event, write it after 'if'.", "when")
+        if len(kinds) > 1:
+            raise Refusal(f"'{kinds[0]}' is here too. Make two rules, each beginning with '- '.", kinds[1])
+        if self.keep is None and not self.actions:
+            raise InputError("the rule does nothing. Add an action, as in 'do: {burn: {prograde: 1 m/s}}'.")
+        if self.keep is not None and self.do is not None:
+            raise Refusal(f"{kinds[0]} chooses its own burns. Remove 'do'.", "do")
+        if self.station is not None and self.on not in StationEvent.__args__:  # type: ignore[attr-defined]
+            raise Refusal("this goes with 'on' and an event at a station, such as aos. Remove it.", "station")
+        return self
+
+    @property
+    def actions(self) -> tuple[Action, ...]:
+        return (self.do,) if isinstance(self.do, Action) else self.do or ()
+
+    @property
+    def keep(self) -> Keep | None:
+        return self.keep_altitude or self.keep_ground_track or self.keep_phase or self.keep_slot
+
+    @property
+    def purpose(self) -> str:
+        """The key of the keeper, or of the first action."""
+        return next((key for key in _KEEPERS if getattr(self, key)), None) or self.actions[0].key
 
 
 class RuleKeys(Section):
     """Of a spacecraft."""
+
+    rules: Annotated[tuple[Rule, ...], Listed, Field(max_length=MOST_RULES)] = ()

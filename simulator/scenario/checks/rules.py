@@ -1,8 +1,85 @@
-"""Checks of rules."""
+"""Rules name things that exist, and are in force at some time in the run."""
 
+import math
+from collections.abc import Iterator
+
+from simulator.astro.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
+from simulator.errors import quote, suggest
+from simulator.scenario.conditions import Comparison, Condition, InView
+from simulator.scenario.fields import Refusal, seconds_since
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.model import Scenario
+from simulator.scenario.problems import located
+from simulator.scenario.rules import KeepAltitude, KeepGroundTrack, KeepPhase, Rule
+from simulator.scenario.schema import SpacecraftEntry
 
 
 def check(scenario: Scenario, inputs: Inputs) -> None:
-    pass
+    for index, entry in enumerate(scenario.keys.spacecraft):
+        for number, rule in enumerate(entry.rules):
+            at = ("spacecraft", index, "rules", number)
+            with located(scenario.document, at):
+                check_rule(rule, scenario, index)
+            if seconds_since(scenario.start, rule.since) > scenario.duration_s:
+                where = scenario.document.where((*at, "from"))
+                inputs.warn(f"{where}: this is after the end of the run, so the rule is never in force.")
+
+
+def check_rule(rule: Rule, scenario: Scenario, entry_index: int) -> None:
+    """Raises a Refusal that names the rule's key."""
+    start = scenario.start
+    if rule.until is not None and seconds_since(start, rule.until) <= max(seconds_since(start, rule.since), 0.0):
+        raise Refusal(f"this is not after {'the time under from' if rule.since else 'the start'}.", "until")
+    if rule.station is not None:
+        _check_station(rule.station, scenario, "station")
+    if rule.on in ("aos", "los"):
+        _check_station(None, scenario, "on")
+    for key, condition in _conditions(rule):
+        check_condition(condition, scenario, scenario.keys.spacecraft[entry_index], key)
+    match rule.keep:
+        case KeepAltitude(altitude=altitude, tolerance=tolerance) if altitude - tolerance <= REENTRY_ALTITUDE:
+            raise Refusal(f"the band reaches down to reentry, at {REENTRY_ALTITUDE:.0f} km.", "keep_altitude")
+        case KeepGroundTrack() as track:
+            _check_grid(track)
+        case KeepPhase() as phase:
+            _check_target(phase.target, scenario, entry_index)
+
+
+def _conditions(rule: Rule) -> Iterator[tuple[str, Condition]]:
+    return ((key, each) for key, each in (("when", rule.when), ("if", rule.only_if)) if each is not None)
+
+
+def check_condition(condition: Condition, scenario: Scenario, entry: SpacecraftEntry, key: str) -> None:
+    for test in condition.tests:
+        if isinstance(test, InView):
+            _check_station(test.station, scenario, key)
+        elif isinstance(test, Comparison) and test.quantity.takes_percent:
+            name = test.quantity.name
+            if getattr(entry, name, None) is None:
+                raise Refusal(f"the spacecraft has no {name} to test. Give it the key '{name}'.", key)
+
+
+def _check_station(name: str | None, scenario: Scenario, key: str) -> None:
+    names = [station.name for station in scenario.stations]
+    if not names:
+        raise Refusal("this needs a station, and the scenario has none. Add one under 'stations'.", key)
+    if name is not None and name not in names:
+        raise Refusal(f"there is no station {quote(name)}. {suggest(name, names)}", key)
+
+
+def _check_grid(track: KeepGroundTrack) -> None:
+    if track.revolutions > 17 * track.days:
+        message = f"{track.revolutions} revolutions in {track.days} d need an orbit below the surface."
+        raise Refusal(f"{message} Ask for at most 16 a day.", "keep_ground_track", "revolutions")
+    spacing_km = TAU * EARTH_RADIUS * math.gcd(track.revolutions, track.days) / track.revolutions
+    if 2 * track.tolerance >= spacing_km:
+        message = f"the tracks are {spacing_km:,.1f} km apart, so every node is this near one. Use under half of that."
+        raise Refusal(message, "keep_ground_track", "tolerance")
+
+
+def _check_target(name: str, scenario: Scenario, entry_index: int) -> None:
+    names = [craft.name for craft in scenario.spacecraft]
+    if name not in names:
+        raise Refusal(f"there is no spacecraft {quote(name)}. {suggest(name, names)}", "keep_phase", "target")
+    if [craft.name for craft in scenario.spacecraft if craft.entry_index == entry_index] == [name]:
+        raise Refusal("a spacecraft cannot keep its place against itself. Name another.", "keep_phase", "target")

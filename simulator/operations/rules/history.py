@@ -1,0 +1,49 @@
+"""What a spacecraft's rules remember of its events: who is listening, and which rules led to what."""
+
+from collections import Counter
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+from simulator.operations.journal import Event, Journal
+
+
+class History:
+    """The journal drops an event's cause once it is logged, so descent from rules is kept here."""
+
+    def __init__(self) -> None:
+        self.listeners: list[Callable[[Event], None]] = []
+        self.last_burn: Event | None = None
+        self.last_refusal: Event | None = None
+        self.is_disposed = False
+        self._firings: WeakKeyDictionary[Event, Counter[str]] = WeakKeyDictionary()
+
+    def firings_behind(self, event: Event | None) -> Counter[str]:
+        """How often each rule fired in the chain of causes that ends in this event."""
+        return Counter() if event is None else self._firings.get(event, Counter())
+
+    def hear(self, event: Event) -> None:
+        own = Counter([event.detail["name"]] if event.kind == "rule_fired" else [])
+        if firings := own + self.firings_behind(event.cause):
+            self._firings[event] = firings
+        if event.kind == "burn":
+            self.last_burn = event
+            self.is_disposed |= event.detail.get("purpose") == "dispose"
+        elif event.kind == "burn_refused":
+            self.last_refusal = event
+        for listener in list(self.listeners):
+            listener(event)
+
+
+class Histories(dict[int, History]):
+    """By spacecraft, begun when first asked for. One listener serves them all, however large the fleet."""
+
+    def __init__(self, journal: Journal) -> None:
+        super().__init__()
+        journal.listeners.append(self._hear)
+
+    def __missing__(self, number: int) -> History:
+        return self.setdefault(number, History())
+
+    def _hear(self, event: Event) -> None:
+        if event.spacecraft in self:
+            self[event.spacecraft].hear(event)

@@ -1,0 +1,101 @@
+"""The values of the quantities that conditions test, in internal units."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY, EARTH_RADIUS, MU, TAU
+from simulator.astro.elements import Elements
+from simulator.astro.geodesy import geodetic
+from simulator.geometry.points import has_point
+from simulator.operations.spacecraft import Spacecraft
+from simulator.propagation.mean import mean_elements
+from simulator.propagation.trajectory import Arc
+from simulator.scenario.conditions import Comparison
+
+_MEAN_SAMPLES_A_REVOLUTION = 2  # a mean has nothing quicker than a revolution left in it
+_PLACE_SAMPLES_A_REVOLUTION = 24
+_LONGEST_PLACE_STEP_S = 3600.0  # the Earth turns under a slow orbit too
+_SHORTEST_STEP_S = 5.0
+
+
+class Instrument(NamedTuple):
+    """Reads a quantity along an arc. `step_s` spaces samples so that none of its peaks is missed."""
+
+    read: Callable[[Spacecraft, Arc, Floats], Floats]
+    step_s: Callable[[Arc], float]
+    follows_burns: bool = False
+
+
+def _of_mean_orbit(value: Callable[[Elements, Arc, float], float]) -> Instrument:
+    def read_one(arc: Arc, t_s: float) -> float:
+        return value(mean_elements(arc, t_s), arc, t_s) if math.isfinite(arc.state(t_s)[0]) else math.nan
+
+    return Instrument(
+        lambda _, arc, times: np.array([read_one(arc, t_s) for t_s in times.tolist()]),
+        lambda arc: min(arc.period_s, DAY) / _MEAN_SAMPLES_A_REVOLUTION,
+        follows_burns=True,
+    )
+
+
+def _node_time(orbit: Elements, arc: Arc, t_s: float) -> float:
+    has_node = has_point(orbit, "ascending_node")
+    return (orbit.raan - arc.sky.mean_sun_angle(t_s) + math.pi) % TAU if has_node else math.nan
+
+
+def _of_place(column: int) -> Instrument:
+    return Instrument(lambda _, arc, times: geodetic(arc.fixed_positions(times))[:, column], _place_step_s)
+
+
+def _place_step_s(arc: Arc) -> float:
+    """Set by the turn rate at perigee."""
+    if not np.isfinite(arc.origin).all():
+        return _LONGEST_PLACE_STEP_S
+    orbit = Elements.from_state(arc.origin)
+    rate = math.sqrt(MU * (1 + orbit.eccentricity) / max(orbit.perigee_radius, EARTH_RADIUS) ** 3)
+    return min(max(TAU / rate / _PLACE_SAMPLES_A_REVOLUTION, _SHORTEST_STEP_S), _LONGEST_PLACE_STEP_S)
+
+
+def _linear(read: Callable[[Spacecraft, Arc, float], float], follows_burns: bool = False) -> Instrument:
+    return Instrument(
+        lambda craft, arc, times: np.array([read(craft, arc, t_s) for t_s in times.tolist()]),
+        lambda _: math.inf,
+        follows_burns,
+    )
+
+
+INSTRUMENTS = {
+    "mean_altitude": _of_mean_orbit(lambda orbit, *_: orbit.altitude if orbit.is_closed else math.inf),
+    "perigee_altitude": _of_mean_orbit(lambda orbit, *_: orbit.perigee_radius - EARTH_RADIUS),
+    "apogee_altitude": _of_mean_orbit(lambda orbit, *_: orbit.apogee_radius - EARTH_RADIUS),
+    "eccentricity": _of_mean_orbit(lambda orbit, *_: orbit.eccentricity),
+    "inclination": _of_mean_orbit(lambda orbit, *_: orbit.inclination),
+    "ltan": _of_mean_orbit(_node_time),
+    "latitude": _of_place(0),
+    "longitude": _of_place(1),
+    "altitude": _of_place(2),
+    "elapsed": _linear(lambda craft, arc, t_s: t_s),
+    # Taken as what is gone from the first load, so that a full tank reads exactly full.
+    "propellant": _linear(
+        lambda craft, arc, t_s: max((craft.entry.propellant or 0.0) - (craft.entry.mass_kg - arc.mass_kg(t_s)), 0.0),
+        follows_burns=True,
+    ),
+    "battery": _linear(lambda craft, arc, t_s: craft.gauges["battery"].at(t_s)),
+    "recorder": _linear(lambda craft, arc, t_s: craft.gauges["recorder"].at(t_s)),
+}
+
+
+def reading(craft: Spacecraft, name: str) -> float:
+    """A quantity's value now."""
+    now_s = craft.now_s
+    return float(INSTRUMENTS[name].read(craft, craft.trajectory.arc_at(now_s), np.array([now_s]))[0])
+
+
+def threshold(craft: Spacecraft, test: Comparison) -> float:
+    if not test.is_share:
+        return test.threshold
+    store = getattr(craft.entry, test.quantity.name)
+    return test.threshold * float(store if test.quantity.name == "propellant" else store.capacity)

@@ -1,0 +1,89 @@
+"""A rule's standing during a run: whether it may fire, and the record of its firings and its failure."""
+
+import math
+from collections import deque
+from typing import Any
+
+from simulator.operations.clock import Process
+from simulator.operations.journal import Event
+from simulator.operations.rules.history import History
+from simulator.operations.rules.watch import Watch
+from simulator.operations.spacecraft import Spacecraft
+from simulator.scenario.fields import seconds_since
+from simulator.scenario.rules import Rule
+
+MOST_ROUNDS = 2  # a rule may set itself off once, which can be chance; twice over is a loop
+MOST_FIRINGS_A_MINUTE = 100
+
+
+class Standing:
+    def __init__(self, craft: Spacecraft, history: History, rule: Rule, index: int, as_written: object) -> None:
+        self.craft, self.history, self.rule = craft, history, rule
+        self.name = rule.name or f"rules[{index}]"
+        self.is_busy = False
+        """From a firing to the end of its action."""
+        start = craft.world.scenario.start
+        self.since_s = max(seconds_since(start, rule.since), 0.0)
+        self.until_s = math.inf if rule.until is None else seconds_since(start, rule.until)
+        self.guard = Watch(craft, rule.only_if) if rule.only_if else None
+        self._identity = {"rule": index, "name": self.name, "as_written": as_written}
+        self._count, self._has_failed = 0, False
+        self._recent_s: deque[float] = deque(maxlen=MOST_FIRINGS_A_MINUTE)
+
+    @property
+    def is_over(self) -> bool:
+        """True once it can never fire again. Disposal ends every rule, so that none undoes it."""
+        is_spent = self._has_failed or self._count == self.rule.limit or self.history.is_disposed
+        return is_spent or self.craft.now_s >= self.until_s or not self.craft.is_flying()
+
+    @property
+    def cool_at_s(self) -> float:
+        return self._recent_s[-1] + self.rule.cooldown if self._recent_s else 0.0
+
+    def fire(self, cause: Event | None, reason: str, values: dict[str, Any]) -> Event | None:
+        """Log a firing, unless something stops it."""
+        now_s = self.craft.now_s
+        if self.is_busy or self.is_over or now_s < max(self.since_s, round(self.cool_at_s, 6)):
+            return None
+        if self.guard and not self.guard.holds():
+            return None
+        if loop := self._loop(cause):
+            self.fail(loop, cause)
+            return None
+        self._count, self.is_busy = self._count + 1, True
+        self._recent_s.append(now_s)
+        values = values | (self.guard.values() if self.guard else {})
+        detail = {"action": self.rule.purpose, "firing": self._count, "reason": reason, "values": values}
+        return self.craft.record("rule_fired", cause, **self._identity, **detail)
+
+    def _loop(self, cause: Event | None) -> str | None:
+        """Why this firing would be part of an endless run of them. A limit says that the user wants a few."""
+        if len(self._recent_s) == MOST_FIRINGS_A_MINUTE and self.craft.now_s - self._recent_s[0] < 60:
+            return f"it has fired {MOST_FIRINGS_A_MINUTE} times within a minute; give it a cooldown"
+        behind = self.history.firings_behind(cause)
+        if behind[self.name] < MOST_ROUNDS or self.rule.limit is not None:
+            return None
+        others = [name for name in behind if name != self.name]
+        if not others:
+            return "its own action keeps setting it off"
+        return f"it fights {' and '.join(others)}: each one's action sets the other off"
+
+    def fail(self, reason: str, cause: Event | None = None) -> None:
+        """Say once that the rule cannot be held, and retire it."""
+        if self._has_failed:
+            return
+        self._has_failed = True
+        craft = self.craft
+        craft.record("rule_failed", cause, **self._identity, reason=reason)
+        when = craft.world.utc(craft.now_s)
+        craft.world.tell(f"{craft.name}: {self.name} ({self.rule.purpose}) is given up at {when}: {reason}.")
+
+    def fail_if_refused(self) -> None:
+        """After an action that ended early. Safe mode passes, so the rule outlives a refusal for that."""
+        refusal = self.history.last_refusal
+        if refusal and refusal.t_s == self.craft.now_s and not self.craft.inhibited_by:
+            self.fail(refusal.detail["reason"], refusal)
+
+    def until_uninhibited(self) -> Process[None]:
+        while self.craft.inhibited_by:
+            yield self.craft.changed.wait()

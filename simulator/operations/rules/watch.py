@@ -1,0 +1,189 @@
+"""Follows a condition along a spacecraft's flight.
+
+Each test in it gets its own edges over a stretch ahead, so that a short overlap of two tests is not missed.
+"""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY, TAU
+from simulator.astro.time import MICRO, on_clock
+from simulator.geometry import eclipses, passes
+from simulator.geometry.crossings import sign_changes
+from simulator.geometry.forecast import forecast_eclipses, forecast_passes
+from simulator.geometry.sites import Sites, pack_sites
+from simulator.operations.clock import Process
+from simulator.operations.rules.readings import INSTRUMENTS, reading, threshold
+from simulator.operations.spacecraft import Spacecraft
+from simulator.propagation.trajectory import Arc, Trajectory
+from simulator.scenario.conditions import Comparison, Condition, InEclipse, InView, Test
+
+_REVOLUTIONS_AHEAD = 8  # longer stretches search faster, but a burn wastes more of them
+_LONGEST_STRETCH_S = 4 * DAY
+# After a burn on an edge, rounding can put the spacecraft back before it. So short a relapse is no change.
+_RELAPSE_S = 1.0
+_AN_INSTANT_S = 1e-3
+
+
+@dataclass(frozen=True)
+class _Timeline:
+    """A test's truth along one trajectory. It turns true at the first edge, false at the second, and so on."""
+
+    trajectory: Trajectory
+    until_s: float
+    edges: list[float]
+
+    def at(self, t_s: float) -> bool:
+        return bisect_right(self.edges, t_s) % 2 == 1
+
+
+def stretch_end_s(craft: Spacecraft) -> float:
+    """How far to look ahead from now."""
+    length_s = min(_REVOLUTIONS_AHEAD * craft.trajectory.arc_at(craft.now_s).period_s, _LONGEST_STRETCH_S)
+    return on_clock(min(craft.now_s + length_s, craft.world.clock.end_s + 1))
+
+
+def sites_named(craft: Spacecraft, station: str | None) -> Sites:
+    """One station, or with None all of them."""
+    world = craft.world
+    if station is None:
+        return world.sites
+    return pack_sites([each.site for each in world.scenario.stations if each.name == station])
+
+
+class Watch:
+    def __init__(self, craft: Spacecraft, condition: Condition) -> None:
+        self._craft, self._condition = craft, condition
+        self._timelines: dict[Test, _Timeline] = {}
+        self._before: dict[Test, bool] = {}
+
+    def holds(self) -> bool:
+        """Whether the condition is true now."""
+        self._look_until(on_clock(self._craft.now_s + _AN_INSTANT_S))
+        return self._holds_at(self._craft.now_s)
+
+    def until(self, wanted: bool) -> Process[bool]:
+        """Wait until the condition is as wanted, which may be now. Gives False if the flight ends first."""
+        craft, clock = self._craft, self._craft.world.clock
+        while craft.is_flying():
+            self._look_until(stretch_end_s(craft))
+            t_s, is_found = self._next(wanted)
+            if is_found and t_s == craft.now_s:
+                return True
+            self._before = {test: line.at(t_s - 1 / MICRO) for test, line in self._timelines.items()}
+            yield clock.until(t_s) | craft.changed.wait()
+            if craft.now_s < t_s:
+                self._before = {test: line.at(craft.now_s) for test, line in self._timelines.items()}
+        return False
+
+    def _next(self, wanted: bool) -> tuple[float, bool]:
+        """The first instant at which the condition is as wanted, or else the end of what is known."""
+        now_s, until_s = self._craft.now_s, min(line.until_s for line in self._timelines.values())
+        edges = sorted({t_s for line in self._timelines.values() for t_s in line.edges if now_s < t_s < until_s})
+        follows_burn = 0 < self._craft.trajectory.arc_at(now_s).start_s == now_s
+        is_relapse = follows_burn and edges and edges[0] < now_s + _RELAPSE_S and self._holds_at(edges[0]) != wanted
+        found = next((t_s for t_s in edges if self._holds_at(t_s) == wanted), None)
+        if self._holds_at(now_s) == wanted and not is_relapse:
+            return now_s, True
+        return (until_s, False) if found is None else (found, True)
+
+    def _holds_at(self, t_s: float) -> bool:
+        return self._condition.holds(lambda test: self._timelines[test].at(t_s))
+
+    def _look_until(self, to_s: float) -> None:
+        craft = self._craft
+        for test in self._condition.tests:
+            known = self._timelines.get(test)
+            is_gauge = isinstance(test, Comparison) and test.quantity.name in craft.gauges
+            if is_gauge or known is None or known.trajectory is not craft.trajectory or known.until_s <= craft.now_s:
+                self._timelines[test] = _Timeline(craft.trajectory, to_s, self._search(test, craft.now_s, to_s))
+
+    def _search(self, test: Test, from_s: float, to_s: float) -> list[float]:
+        trajectory = self._craft.trajectory
+        if isinstance(test, InEclipse):
+            return _union(forecast_eclipses(trajectory, from_s, to_s)[:, [eclipses.ENTRY, eclipses.EXIT]])
+        if isinstance(test, InView):
+            found = forecast_passes(trajectory, sites_named(self._craft, test.station), from_s, to_s)
+            return _union(found[:, [passes.AOS, passes.LOS]])
+        edges: list[float] = []
+        for arc, start_s, end_s in trajectory.spans(from_s, to_s):
+            at_start, turns = self._search_arc(test, arc, start_s, end_s)
+            edges += [start_s] * (at_start != (len(edges) % 2 == 1)) + [t_s for t_s in turns if t_s < end_s]
+        return edges
+
+    def _search_arc(self, test: Comparison, arc: Arc, from_s: float, to_s: float) -> tuple[bool, list[float]]:
+        instrument, level = INSTRUMENTS[test.quantity.name], threshold(self._craft, test)
+        wraps_at = self._condition.wraps_at(test.quantity)
+
+        def signed(times: Floats) -> Floats:
+            excess = _excess(instrument.read(self._craft, arc, times), level, wraps_at)
+            margin = excess if test.above else -excess
+            return np.where(margin == 0, math.ulp(0.0), margin) if test.or_equal else margin
+
+        return sign_changes(signed, from_s, to_s, instrument.step_s(arc))
+
+    def turned(self) -> list[Test]:
+        """The tests that have just turned; all of them, if the watch has only begun."""
+        now_s = self._craft.now_s
+        return [test for test, line in self._timelines.items() if line.at(now_s) != self._before.get(test)]
+
+    def follows_burns(self) -> bool:
+        """Whether what has just turned is something that a burn changes."""
+        return any(
+            isinstance(test, Comparison) and INSTRUMENTS[test.quantity.name].follows_burns for test in self.turned()
+        )
+
+    def values(self) -> dict[str, Any]:
+        """What each test reads now, under keys that end in their units."""
+        values: dict[str, Any] = {}
+        for test in self._condition.tests:
+            if isinstance(test, Comparison):
+                values[test.quantity.key] = reading(self._craft, test.quantity.name) / test.quantity.scale
+            else:
+                values[_flag_key(test)] = self._timelines[test].at(self._craft.now_s)
+        return values
+
+    def reason(self) -> str:
+        """What has just happened, as in "mean altitude fell to 499.0 km"."""
+        return " and ".join(dict.fromkeys(map(self._tell, self.turned() or self._condition.tests)))
+
+    def _tell(self, test: Test) -> str:
+        is_true, is_news = self._timelines[test].at(self._craft.now_s), bool(self._before)
+        if isinstance(test, Comparison):
+            verb = ("rose to" if is_true == test.above else "fell to") if is_news else "was"
+            if test.quantity.name in ("elapsed", "longitude", "ltan") and is_news:
+                verb = "reached"
+            return f"{test.quantity.words} {verb} {test.quantity.spell(reading(self._craft, test.quantity.name))}"
+        place = "eclipse" if isinstance(test, InEclipse) else f"view of {test.station or 'a station'}"
+        verb = (("was out of", "was in"), ("went out of", "came into"))[is_news][is_true]
+        return f"the spacecraft {verb} {place}"
+
+
+def _flag_key(test: InEclipse | InView) -> str:
+    if isinstance(test, InEclipse):
+        return "in_eclipse"
+    return f"in_view({test.station})" if test.station else "in_view"
+
+
+def _excess(values: Floats, level: float, wraps_at: float | None) -> Floats:
+    """Positive above the level. For an angle that is the arc up to where it wraps, and has no jump there."""
+    if wraps_at is None:
+        return values - level
+    half = (wraps_at + TAU - level) / 2
+    return np.cos(values - level - half) - math.cos(half)
+
+
+def _union(spans: Floats) -> list[float]:
+    """The edges of spans that are in order of their starts, and may overlap."""
+    edges: list[float] = []
+    for start_s, end_s in spans.tolist():
+        if edges and start_s <= edges[-1]:
+            edges[-1] = max(edges[-1], end_s)
+        else:
+            edges += [start_s, end_s]
+    return edges
