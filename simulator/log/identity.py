@@ -1,13 +1,17 @@
-"""Telling a satops log from any other file, without changing it."""
+"""Telling a satops log from any other file, and opening it, without changing it."""
 
+import os
 import sqlite3
+import stat
+from contextlib import closing
 from pathlib import Path
 
 from simulator.errors import InputError, quote
 from simulator.resources import shipped_folder
 
-_SQLITE_HEADER = b"SQLite format 3\0"
-_APPLICATION_ID = b"SATO"  # at byte 68 of the header
+_APPLICATION_ID = int.from_bytes(b"SATO")
+_SMALLEST_DATABASE_BYTES = 512
+_BUSY_TIMEOUT_S = 60.0
 
 
 def revisions() -> list[str]:
@@ -18,28 +22,88 @@ def revisions() -> list[str]:
 def holds_a_log(path: Path) -> bool:
     """False for a missing or empty file. Anything else that is not ours is refused."""
     try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path}: this is not a file. Name a log, like satops.db.")
-        with path.open("rb") as file:
-            header = file.read(100)
+        status = path.stat()
     except FileNotFoundError:
         return False
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if header and not (header.startswith(_SQLITE_HEADER) and header[68:72] == _APPLICATION_ID):
-        kind = "another program's database" if header.startswith(_SQLITE_HEADER) else "not a database"
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path}: this is not a file. Name a log, like satops.db.")
+    if not status.st_size:
+        return False
+    owner = _application_id(path) if status.st_size >= _SMALLEST_DATABASE_BYTES else None
+    if owner != _APPLICATION_ID:
+        kind = "not a database" if owner is None else "another program's database"
         raise InputError(f"{path}: this is not a satops log: it is {kind}. It is left untouched.")
-    return bool(header)
+    return True
 
 
-def revision_of(connection: sqlite3.Connection, path: Path) -> str:
+def _application_id(path: Path) -> int | None:
+    """Read through SQLite: closing the file any other way would drop the locks of this process's writers."""
     try:
+        with closing(_connect(path, "immutable=1")) as connection:
+            connection.execute("PRAGMA writable_schema = ON")  # reads the header even if pages are still in the WAL
+            return int(connection.execute("PRAGMA application_id").fetchone()[0])
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
+            return None
+        raise unreadable(path, error) from None
+
+
+def connect_read_only(path: Path) -> sqlite3.Connection:
+    """It leaves no file behind, and needs no right to write to the log or its folder."""
+    real = path.resolve()
+    try:
+        if os.access(real, os.W_OK) and os.access(real.parent, os.W_OK):
+            connection = _connect(real, "mode=rw")  # unlike mode=ro, this tidies the WAL away on closing
+        elif not Path(f"{real}-wal").exists():  # so nobody is writing
+            connection = _connect(real, "immutable=1")
+        elif Path(f"{real}-shm").exists() or os.name == "nt":
+            connection = _connect(real, "mode=ro")
+        else:  # a copy of a killed run's log: the WAL's index is rebuilt in memory
+            connection = _connect(real, "mode=ro&vfs=unix-none")
+            connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+        connection.execute("PRAGMA query_only = ON")
+    except sqlite3.Error as error:
+        raise unreadable(path, error) from None
+    return connection
+
+
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
+    uri = f"{path.absolute().as_uri()}?{mode}"
+    return sqlite3.connect(uri, uri=True, timeout=_BUSY_TIMEOUT_S, isolation_level=None)
+
+
+def revision_of(connection: sqlite3.Connection, path: Path) -> str | None:
+    """None if the making of the log was cut short, which leaves it empty."""
+    try:
+        if not connection.execute("PRAGMA page_count").fetchone()[0]:
+            return None
         row = connection.execute("SELECT version_num FROM alembic_version").fetchone()
-    except sqlite3.DatabaseError as error:
-        raise InputError(f"{path}: this log is damaged or in use: {error}.") from None
-    if row is None or row[0] not in revisions():
+    except sqlite3.Error as error:
+        raise unreadable(path, error) from None
+    if row is None:
+        raise damaged(path, "it names no format")
+    if row[0] not in revisions():
         raise InputError(
-            f"{path}: this log has format {quote(row and row[0])}, from a newer satops. "
+            f"{path}: this log has format {quote(row[0])}, from a newer satops. "
             "It is left untouched. Upgrade satops to open it."
         )
     return str(row[0])
+
+
+def error_code(error: BaseException) -> int:
+    """SQLite's primary result code, or 0."""
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
+
+
+def unreadable(path: Path, error: sqlite3.Error) -> InputError:
+    if error_code(error) == sqlite3.SQLITE_BUSY:
+        return InputError(f"{path}: another program has locked this log. Wait for it to finish, and try again.")
+    if error_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
+        return damaged(path, str(error))
+    return InputError(f"{path}: cannot be read: {error}. Check its permissions, and that the disk has room.")
+
+
+def damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"{path}: this log is damaged: {cause}. It is left untouched. Restore a copy, or use a new log.")

@@ -1,7 +1,7 @@
 """Read-only access to a log, also while a run is writing to it."""
 
 import json
-import os
+import math
 import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simulator.errors import InputError, suggest
-from simulator.log.identity import holds_a_log, revision_of
+from simulator.log.claims import is_claimed
+from simulator.log.identity import connect_read_only, damaged, error_code, holds_a_log, revision_of, revisions
 
 if TYPE_CHECKING:
     from simulator.scenario.model import Scenario
@@ -31,6 +32,8 @@ class Result(NamedTuple):
 
 @dataclass(frozen=True)
 class RunInfo:
+    """`status` is `running`, `complete`, `interrupted` or `failed`. The log is whole up to `reached_s`."""
+
     id: int
     name: str
     status: str
@@ -40,27 +43,31 @@ class RunInfo:
     duration_s: float
     reached_s: float
 
+    def utc(self, t_s: float) -> str:
+        from simulator.astro.time import Instant
 
-def connect_read_only(path: Path) -> sqlite3.Connection:
-    # WAL needs a helper file beside the log. Where none can be made, nobody is writing either.
-    sealed = not os.access(path.resolve().parent, os.W_OK) and not Path(f"{path.resolve()}-wal").exists()
-    mode = "immutable=1" if sealed else "mode=rw" if os.access(path, os.W_OK) else "mode=ro"
-    connection = sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, timeout=60, isolation_level=None)
-    connection.execute("PRAGMA query_only = ON")  # unlike mode=ro, this tidies the helper files on closing
-    return connection
+        return Instant(self.start_tai_us).after(t_s).utc
 
 
 class Reader:
     def __init__(self, path: Path) -> None:
+        missing = InputError(f"{path}: there is no log here. `satops run SCENARIO --db {path}` makes one.")
         if not holds_a_log(path):
-            raise InputError(f"{path}: there is no log here. `satops run SCENARIO --db {path}` makes one.")
+            raise missing
         self.path = path
         self._connection = connect_read_only(path)
         try:
             self.revision = revision_of(self._connection, path)
-        except InputError:
+            if self.revision is None:
+                raise missing
+            if self.revision != revisions()[-1]:
+                from simulator.log.older import present_as_current
+
+                present_as_current(self._connection)
+        except BaseException:
             self.close()
             raise
+        self._connection.create_function("live_status", 2, self._live_status)
         self._connection.set_authorizer(_only_reading)
         self._connection.set_progress_handler(lambda: None, _INSTRUCTIONS_BETWEEN_SIGNALS)
 
@@ -72,6 +79,12 @@ class Reader:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _live_status(self, run_id: int, stored: str) -> str:
+        """The file cannot say whether an unfinished run's process is alive; its lock can."""
+        if stored != "complete" and is_claimed(self.path, run_id):
+            return "running"
+        return "interrupted" if stored == "unfinished" else stored
 
     def query(self, sql: str, parameters: Parameters = ()) -> Result:
         try:
@@ -96,6 +109,8 @@ class Reader:
         message = str(error)
         if message == "interrupted":
             return KeyboardInterrupt()
+        if error_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            return damaged(self.path, message)
         if any(words in message for words in ("authoriz", "cannot modify", "readonly", "may not be")):
             return InputError("the log is read-only here: only queries are allowed.")
         kind, _, name = message.partition(": ")
@@ -108,15 +123,29 @@ class Reader:
     def run(self, run_id: int | None = None) -> RunInfo:
         """One run; by default the latest."""
         found = self.all(
-            "SELECT id, name, status, start_utc, end_utc, start_tai_us, duration_s, reached_s FROM _runs "
-            "WHERE id = coalesce(?, (SELECT max(id) FROM _runs))",
-            [run_id],
+            "SELECT id, name, live_status(id, status), start_utc, end_utc, start_tai_us, duration_s, reached_s "
+            "FROM _runs WHERE id = coalesce(?, (SELECT max(id) FROM _runs))",
+            [run_id if run_id is None or abs(run_id) < 2**63 else 0],
         )
         if not found:
             count = self.all("SELECT count(*) FROM _runs")[0][0]
             which = "no run" if run_id is None else f"no run {run_id}: its runs are 1 to {count}"
             raise InputError(f"{self.path}: the log has {which}.")
         return RunInfo(*found[0])
+
+    def run_to_resume(self) -> int | None:
+        """The latest stopped run, or else the latest live one."""
+        found = self.all(
+            "SELECT id FROM _runs WHERE status != 'complete' ORDER BY live_status(id, status) = 'running', id DESC"
+        )
+        return found[0][0] if found else None
+
+    def shortfall(self, run: RunInfo) -> str:
+        """How far a run that is not complete has come, in words."""
+        state = {"running": "is still running", "failed": "failed"}.get(run.status, "was interrupted")
+        share = f"{math.floor(100 * run.reached_s / run.duration_s)}% of it"
+        advice = f" `satops resume {self.path} --run {run.id}` finishes it." if run.status == "interrupted" else ""
+        return f"Run {run.id} {state}. Its log is whole up to {run.utc(run.reached_s)}, {share}.{advice}"
 
     def scenario(self, run_id: int) -> "Scenario":
         """The run's scenario, loaded from the log's copies of its files."""

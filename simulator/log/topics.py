@@ -24,7 +24,8 @@ class Filters:
 TOPICS = {
     "runs": Topic(
         "every run in the log",
-        "SELECT id, name, start_utc, end_utc, seed, status, reached_s, version FROM runs ORDER BY id",
+        "SELECT id, name, start_utc, end_utc, seed, live_status(id, status) AS status, reached_s, version, note "
+        "FROM runs ORDER BY id",
     ),
     "summary": Topic(
         "passes, eclipses, burns and delta-v of each spacecraft",
