@@ -1,12 +1,12 @@
 """Positions as Chebyshev series: the dense output of the integrator, and the interpolant of searches."""
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import subkernel
 
 Motion = tuple[float, float, float, float, float, float]
 
 
-@kernel
+@subkernel
 def evaluate(series: Floats, start: float, end: float, t: float) -> Motion:
     """Position and velocity at `t` from coefficients shaped (terms, 3), which span `start` to `end`."""
     scale = 2 / (end - start)

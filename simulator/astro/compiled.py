@@ -8,7 +8,7 @@ import hashlib
 import logging
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -19,17 +19,57 @@ from simulator.resources import cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _IMPORT = re.compile(rb"^from (simulator[\w.]*) import", re.MULTILINE)
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).parents[2]
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use. Division follows IEEE 754, so a failure shows as NaN."""
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(function.__module__))
-    try:
-        return cast(_Function, numba.njit(cache=True, error_model="numpy", nogil=True)(function))
-    finally:
-        numba.config.CACHE_DIR = configured
+    return cast(_Function, _Kernel(function, counts_references=True))
+
+
+def subkernel(function: _Function) -> _Function:
+    """A kernel for inner loops, which neither makes nor returns an array, nor calls a kernel that does.
+
+    It skips numba's counting of references to arrays, which can cost more than the arithmetic.
+    """
+    return cast(_Function, _Kernel(function, counts_references=False))
+
+
+class _Kernel:
+    """A function compiled in one of two ways: cached for calls from Python, and bare for other kernels.
+
+    Most kernels are only ever called by others. Leaving out their Python wrappers, and compiling them
+    once for all constant arguments and not once for each, takes a quarter off the first run's wait.
+    """
+
+    def __init__(self, function: Callable[..., Any], counts_references: bool) -> None:
+        self._function, self._counts_references = function, counts_references
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._from_python(*arguments)
+
+    @cached_property
+    def _from_python(self) -> Any:
+        configured = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(self._function.__module__))
+        try:
+            return numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
+        finally:
+            numba.config.CACHE_DIR = configured
+
+    @cached_property
+    def _from_kernels(self) -> Any:
+        bare = numba.njit(no_cpython_wrapper=True, _nrt=self._counts_references, **_OPTIONS)(self._function)
+        template = bare.get_call_template
+        bare.get_call_template = lambda kinds, named: template(tuple(map(numba.types.unliteral, kinds)), named)
+        return bare
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba takes this object for, when it meets it in another kernel."""
+        return numba.typeof(self._from_kernels)
 
 
 @cache

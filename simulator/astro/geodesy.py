@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import EARTH_RADIUS, FLATTENING
 
 _E2 = FLATTENING * (2 - FLATTENING)
@@ -27,7 +27,7 @@ def horizon_axes(latitude: float, longitude: float) -> Floats:
     return np.array([[-y, x, 0.0], [-sin * x, -sin * y, cos], [cos * x, cos * y, sin]])
 
 
-@kernel
+@subkernel
 def latitude_and_altitude(x: float, y: float, z: float) -> tuple[float, float]:
     """Geodetic values, by fixed-point iteration on where the normal meets the axis."""
     across = math.sqrt(x * x + y * y)

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import DAY, EARTH_RATE, TAU
 from simulator.astro.time import MICRO, UNIX_EPOCH_JD, Instant, timescale
 
@@ -137,7 +137,7 @@ def _spin(states: Floats) -> Floats:
     return spin
 
 
-@kernel
+@subkernel
 def lookup(table: SkyTable, t: float, column: int) -> float:
     """One column at one time, by Lagrange's cubic through the four nearest samples."""
     cell = math.floor(t / _STEP)
@@ -148,23 +148,23 @@ def lookup(table: SkyTable, t: float, column: int) -> float:
     return float(x * (x - 1) * outer / 6 + (x + 1) * (x - 2) * inner / 2)
 
 
-@kernel
+@subkernel
 def lookup_vector(table: SkyTable, t: float, column: int) -> tuple[float, float, float]:
     return lookup(table, t, column), lookup(table, t, column + 1), lookup(table, t, column + 2)
 
 
-@kernel
+@subkernel
 def mean_sidereal_angle(table: SkyTable, t: float) -> float:
     """The angle from TEME's x axis to Greenwich."""
     return lookup(table, t, GMST) + EARTH_RATE * t
 
 
-@kernel
+@subkernel
 def sidereal_angle(table: SkyTable, t: float) -> float:
     return mean_sidereal_angle(table, t) + lookup(table, t, EQUINOXES)
 
 
-@kernel
+@subkernel
 def fill_rotation(table: SkyTable, t: float, turn: float, matrix: Floats) -> None:
     """GCRF to true of date, then `turn` about the pole."""
     cos, sin = math.cos(turn), math.sin(turn)
@@ -206,7 +206,7 @@ def _vectors(table: SkyTable, times: Floats, column: int) -> Floats:
     return vectors
 
 
-@kernel
+@subkernel
 def teme_to_fixed(table: SkyTable, times: Floats, positions: Floats) -> None:
     """Turn TEME positions into ITRF ones, in place."""
     for k, t in enumerate(times):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.time import MICRO
 
 Bracket = tuple[float, float, float, float]  # two times, the newer last, and the values there
@@ -16,13 +16,13 @@ ROOT_TOLERANCE_S = 1e-5
 SAME_EDGE_S = 60.0
 
 
-@kernel
+@subkernel
 def secant(bracket: Bracket) -> float:
     a, b, at_a, at_b = bracket
     return b - at_b * (b - a) / (at_b - at_a) if at_a != at_b else b
 
 
-@kernel
+@subkernel
 def narrow(bracket: Bracket, t: float, value: float) -> Bracket:
     """Regula falsi as Anderson and Bjorck improved it: an end that stays has its value scaled down."""
     a, b, at_a, at_b = bracket
@@ -32,7 +32,7 @@ def narrow(bracket: Bracket, t: float, value: float) -> Bracket:
     return a, t, at_a * (scale if scale > 0 else 0.5), value
 
 
-@kernel
+@subkernel
 def clock_time(t: float) -> float:
     return float(np.rint(t * MICRO) / MICRO)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from simulator.astro.arrays import Floats
 from simulator.astro.chebyshev import evaluate
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import EARTH_RADIUS, FLATTENING, REENTRY_ALTITUDE, SUN_RADIUS
 from simulator.astro.geodesy import latitude_and_altitude
 from simulator.astro.sky import SUN_TEME, SkyTable, lookup_vector, mean_sidereal_angle
@@ -64,7 +64,7 @@ def find_edges(pieces: Pieces, sky: SkyTable, level: int, inside: bool, is_first
     return edges[:count]
 
 
-@kernel
+@subkernel
 def _find_roots(piece: Piece, sky: SkyTable, level: int, values: Floats, roots: Floats) -> int:
     cell_s = (piece[2] - piece[1]) / CELLS
     count = 0
@@ -83,7 +83,7 @@ def _find_roots(piece: Piece, sky: SkyTable, level: int, values: Floats, roots: 
     return count
 
 
-@kernel
+@subkernel
 def _bend(values: Floats, cell: int) -> float:
     """A bound on how far the level can dip inside a cell: four times that of a parabola."""
     most = 0.0
@@ -92,7 +92,7 @@ def _bend(values: Floats, cell: int) -> float:
     return most / 2
 
 
-@kernel
+@subkernel
 def _nearest_zero(piece: Piece, sky: SkyTable, level: int, a: float, b: float, sign: float) -> tuple[float, float]:
     """Golden-section search for the dip's lowest point, ending early once it is across zero."""
     t = a + _GOLDEN * (b - a)
@@ -107,7 +107,7 @@ def _nearest_zero(piece: Piece, sky: SkyTable, level: int, a: float, b: float, s
     return t, best
 
 
-@kernel
+@subkernel
 def _root(piece: Piece, sky: SkyTable, level: int, bracket: Bracket) -> float:
     t = secant(bracket)
     for _ in range(MOST_ITERATIONS):
@@ -118,13 +118,13 @@ def _root(piece: Piece, sky: SkyTable, level: int, bracket: Bracket) -> float:
     return clock_time(t)
 
 
-@kernel
+@subkernel
 def _level_at(piece: Piece, sky: SkyTable, level: int, t: float) -> float:
     x, y, z, _, _, _ = evaluate(piece[0], piece[1], piece[2], t)
     return _level(level, sky, t, x, y, z)
 
 
-@kernel
+@subkernel
 def _level(level: int, sky: SkyTable, t: float, x: float, y: float, z: float) -> float:
     if level == AIR:
         clearance = math.sqrt(x * x + y * y + z * z) - EARTH_RADIUS - REENTRY_ALTITUDE
@@ -137,7 +137,7 @@ def _level(level: int, sky: SkyTable, t: float, x: float, y: float, z: float) ->
     return _shadow((x, y, z), (cos * sx + sin * sy, cos * sy - sin * sx, sz), 1.0 if level == UMBRA else -1.0)
 
 
-@kernel
+@subkernel
 def _shadow(position: tuple[float, float, float], sun: tuple[float, float, float], limb: float) -> float:
     """The cosine of (the Earth's angular radius - limb * the Sun's), less that of the angle between them.
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import kernel, subkernel
 from simulator.geometry.bracket import SAME_EDGE_S, with_room
 from simulator.geometry.path import CELLS, END, FROM, START, TO, Path, Pieces, fill_grid
 from simulator.geometry.sites import Sites
@@ -68,7 +68,7 @@ def _follow(pieces: Pieces, sites: Sites, open_passes: Floats, is_first: bool) -
     return ended[:count]
 
 
-@kernel
+@subkernel
 def _sag(grid: Floats, cell_s: float) -> float:
     """Twice the most that a steady acceleration would bend the path away from a cell's chord."""
     most = 0.0
@@ -78,7 +78,7 @@ def _sag(grid: Floats, cell_s: float) -> float:
     return math.sqrt(most) * cell_s / 4
 
 
-@kernel
+@subkernel
 def _apply(
     marks: Floats,
     span: Floats,
@@ -121,14 +121,14 @@ def _apply(
     return count
 
 
-@kernel
+@subkernel
 def _raise_peak(current: Floats, t: float, sine: float) -> None:
     """While a pass is under way, its MAX_ELEVATION column holds the sine."""
     if sine > current[MAX_ELEVATION]:
         current[TCA], current[MAX_ELEVATION] = t, sine
 
 
-@kernel
+@subkernel
 def _close(current: Floats, t: float, sine: float, piece: Piece, site: Floats) -> None:
     _raise_peak(current, t, sine)
     current[LOS], current[LOS_AZIMUTH] = t, azimuth_at(piece, site, t)[0]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.sky import SkyTable
 from simulator.astro.time import MICRO, on_clock
 from simulator.propagation.trajectory import Arc, Trajectory
@@ -150,7 +150,7 @@ def _fit(positions: Floats) -> tuple[Floats, Floats]:
     return series, errors
 
 
-@kernel
+@subkernel
 def fill_grid(series: Floats, length: float, grid: Floats) -> None:
     """Position and velocity at the edges of the cells, into `grid` shaped (6, CELLS + 1)."""
     for i in range(3):

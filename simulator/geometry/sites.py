@@ -9,7 +9,7 @@ import numpy as np
 
 from simulator.astro.arrays import Floats, Ints
 from simulator.astro.chebyshev import Motion
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import subkernel
 from simulator.astro.constants import TAU
 from simulator.astro.geodesy import fixed_position, horizon_axes
 
@@ -67,7 +67,7 @@ def pack_sites(sites: Sequence[Site]) -> Sites:
     return Sites(rows, np.concatenate(knots), np.cumsum([len(each) for each in knots], dtype=np.int64))
 
 
-@kernel
+@subkernel
 def sine_of_elevation(site: Floats, motion: Motion) -> tuple[float, float]:
     """The sine, and its rate."""
     x, y, z = motion[0] - site[POSITION], motion[1] - site[POSITION + 1], motion[2] - site[POSITION + 2]
@@ -78,7 +78,7 @@ def sine_of_elevation(site: Floats, motion: Motion) -> tuple[float, float]:
     return sine, (rising - sine * receding) * nearness
 
 
-@kernel
+@subkernel
 def azimuth_of(site: Floats, motion: Motion) -> tuple[float, bool]:
     """The azimuth in [0, 2 pi), and whether it is growing."""
     east = north = east_rate = north_rate = 0.0
@@ -89,7 +89,7 @@ def azimuth_of(site: Floats, motion: Motion) -> tuple[float, bool]:
     return math.atan2(east, north) % TAU, north * east_rate > east * north_rate
 
 
-@kernel
+@subkernel
 def mask_range(knots: Floats, from_azimuth: float, to_azimuth: float) -> tuple[float, float]:
     """The lowest and highest elevation of the mask between two azimuths."""
     below, above = 0, len(knots) - 1
@@ -104,7 +104,7 @@ def mask_range(knots: Floats, from_azimuth: float, to_azimuth: float) -> tuple[f
     return min(low, last), max(high, last)
 
 
-@kernel
+@subkernel
 def _between(knots: Floats, above: int, azimuth: float) -> float:
     share = (azimuth - knots[above - 1, 0]) / (knots[above, 0] - knots[above - 1, 0])
     return float(knots[above - 1, 1] + share * (knots[above, 1] - knots[above - 1, 1]))

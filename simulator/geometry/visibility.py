@@ -8,7 +8,7 @@ import math
 
 from simulator.astro.arrays import Floats
 from simulator.astro.chebyshev import evaluate
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import subkernel
 from simulator.astro.constants import TAU
 from simulator.geometry.bracket import MOST_ITERATIONS, ROOT_TOLERANCE_S, Bracket, clock_time, narrow, secant
 from simulator.geometry.path import CELLS
@@ -33,7 +33,7 @@ _MASK_RESOLUTION_S = 0.01  # a mask that hides or shows a spacecraft for less th
 Piece = tuple[Floats, float, float]  # series, start, end
 
 
-@kernel
+@subkernel
 def mark_piece(piece: Piece, grid: Floats, sag: float, site: Floats, knots: Floats, marks: Floats) -> int:
     """Fill `marks` in order of time, and return their count. `sag` bounds a cell's bulge from its chord."""
     _, start, end = piece
@@ -61,7 +61,7 @@ def mark_piece(piece: Piece, grid: Floats, sag: float, site: Floats, knots: Floa
     return count
 
 
-@kernel
+@subkernel
 def _clearance(grid: Floats, j: int, site: Floats) -> float:
     """Km above the site's horizontal plane, or above the cone of a horizon that dips below it."""
     x, y, z = grid[0, j] - site[POSITION], grid[1, j] - site[POSITION + 1], grid[2, j] - site[POSITION + 2]
@@ -71,28 +71,28 @@ def _clearance(grid: Floats, j: int, site: Floats) -> float:
     return float(height)
 
 
-@kernel
+@subkernel
 def _motion(grid: Floats, j: int) -> tuple[float, float, float, float, float, float]:
     return grid[0, j], grid[1, j], grid[2, j], grid[3, j], grid[4, j], grid[5, j]
 
 
-@kernel
+@subkernel
 def sine_at(piece: Piece, site: Floats, t: float) -> tuple[float, float]:
     return sine_of_elevation(site, evaluate(piece[0], piece[1], piece[2], t))
 
 
-@kernel
+@subkernel
 def azimuth_at(piece: Piece, site: Floats, t: float) -> tuple[float, bool]:
     return azimuth_of(site, evaluate(piece[0], piece[1], piece[2], t))
 
 
-@kernel
+@subkernel
 def _mark(marks: Floats, count: int, t: float, kind: float, sine: float) -> int:
     marks[count, 0], marks[count, 1], marks[count, 2] = clock_time(t), kind, sine
     return count + 1
 
 
-@kernel
+@subkernel
 def _is_in_view(piece: Piece, site: Floats, knots: Floats, t: float, sine: float) -> bool:
     if sine <= site[LOWEST] or sine > site[HIGHEST]:
         return bool(sine > site[HIGHEST])
@@ -100,7 +100,7 @@ def _is_in_view(piece: Piece, site: Floats, knots: Floats, t: float, sine: float
     return sine > math.sin(mask_range(knots, azimuth, azimuth)[0])
 
 
-@kernel
+@subkernel
 def _turning_point(piece: Piece, site: Floats, rates: Bracket) -> tuple[float, float]:
     t, sine = secant(rates), 0.0
     for _ in range(MOST_ITERATIONS):
@@ -112,7 +112,7 @@ def _turning_point(piece: Piece, site: Floats, rates: Bracket) -> tuple[float, f
     return t, sine
 
 
-@kernel
+@subkernel
 def _mark_slope(
     piece: Piece, site: Floats, knots: Floats, slope: Bracket, in_view: bool, marks: Floats, count: int
 ) -> tuple[int, bool]:
@@ -134,7 +134,7 @@ def _mark_slope(
     return _mark(marks, count, t, RISE if sine_b > limit else SET, limit), sine_b > limit
 
 
-@kernel
+@subkernel
 def _mark_along_mask(
     piece: Piece, site: Floats, knots: Floats, slope: Bracket, in_view: bool, marks: Floats, count: int
 ) -> tuple[int, bool]:
@@ -163,7 +163,7 @@ def _mark_along_mask(
     return count, in_view
 
 
-@kernel
+@subkernel
 def _bisect_edge(piece: Piece, site: Floats, knots: Floats, a: float, b: float, ends_in_view: bool) -> float:
     while b - a > ROOT_TOLERANCE_S:
         t = (a + b) / 2

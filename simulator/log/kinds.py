@@ -28,5 +28,7 @@ EVENT_KINDS = (
     "outage_start",
     "outage_end",
     "look",
+    "command",
+    "note",
     "warning",
 )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import MU, TAU
 from simulator.astro.sky import Sky
 from simulator.propagation.trajectory import Arc
@@ -49,7 +49,7 @@ def propagate(state: Floats, elapsed: Floats) -> Floats:
     return states
 
 
-@kernel
+@subkernel
 def _universal_anomaly(radius: float, climb: float, alpha: float, goal: float) -> float:
     """Newton's method on Kepler's equation, which rises steadily, kept inside a bracket."""
     # One revolution, or the point where cosh nears overflow, bounds the answer.
@@ -73,7 +73,7 @@ def _universal_anomaly(radius: float, climb: float, alpha: float, goal: float) -
     return chi
 
 
-@kernel
+@subkernel
 def _universal_functions(chi: float, alpha: float) -> tuple[float, float, float]:
     z = alpha * chi * chi
     if abs(z) < 0.1:  # Stumpff's series, where the closed forms cancel

@@ -1,0 +1,17 @@
+"""Sweeps: which runs belong together, and the parameters of each."""
+
+from alembic import op
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    table = op.get_context().script.get_revision("0001").module.table
+    table("_cases", "run_id", "int run_id sweep_id sample", "text grid")
+    table("_parameters", "run_id key", "int run_id", "text key value", "real? number")
+    op.create_index("_cases_by_sweep", "_cases", ["sweep_id"])
+    op.execute(
+        "CREATE VIEW parameters AS SELECT run_id, sweep_id, sample, key, value, number "
+        "FROM _parameters JOIN _cases USING (run_id)"
+    )
