@@ -1,9 +1,40 @@
 """The force model that a spacecraft's keys ask for."""
 
+import math
+from functools import partial
+from statistics import median
+
+from simulator.astro.constants import J2
+from simulator.astro.time import Instant
+from simulator.astro.weather import SpaceWeather
+from simulator.propagation.ballistic import drag_area_per_kg
 from simulator.propagation.forces import OBLATE, POINT_MASS, Forces
 from simulator.scenario.model import Scenario, Spacecraft
+from simulator.scenario.orbit_files import ElementHistory
+
+_SETS_FOR_DRAG = 9  # B* jumps about from set to set, and most of all after a burn
 
 
 def forces_for(scenario: Scenario, craft: Spacecraft) -> Forces:
-    """For a spacecraft on SGP4, the forces that take over if it has to leave its elements."""
-    return {"two-body": POINT_MASS, "j2": OBLATE}.get(craft.propagator) or Forces("numerical")
+    """For a spacecraft on SGP4 or an ephemeris, the forces that take over if it has to leave that."""
+    if simple := {"two-body": POINT_MASS, "j2": OBLATE}.get(craft.propagator):
+        return simple
+    entry = craft.entry
+    weather = scenario.keys.space_weather.weather(scenario.source.files)
+    estimate = None
+    if craft.propagator == "sgp4" and entry.drag is None and isinstance(craft.orbit, ElementHistory):
+        estimate = partial(_drag_area_from_bstar, craft.orbit, scenario.start, weather, entry.mass_kg)
+    return Forces(
+        "numerical",
+        j2=J2 if entry.gravity_degree >= 2 else 0.0,
+        gravity_degree=entry.gravity_degree,
+        drag_area_m2=entry.drag.area * entry.drag.cd if entry.drag else 0.0,
+        radiation_area_m2=entry.radiation.area * entry.radiation.cr if entry.radiation else 0.0,
+        weather=weather,
+        estimate_drag_area=estimate,
+    )
+
+
+def _drag_area_from_bstar(history: ElementHistory, start: Instant, weather: SpaceWeather, mass_kg: float) -> float:
+    nearest = sorted(history.sets, key=lambda each: abs(each.epoch.since(start)))[:_SETS_FOR_DRAG]
+    return median(drag_area_per_kg(each, weather) for each in nearest) * (1.0 if math.isnan(mass_kg) else mass_kg)

@@ -1,14 +1,17 @@
 """What pulls and pushes on a spacecraft, in a form that kernels can read."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
-from simulator.astro.arrays import Floats
 from simulator.astro.compiled import kernel
 from simulator.astro.constants import EARTH_RADIUS, J2, MU
+from simulator.astro.weather import SpaceWeather, steady_weather
+from simulator.propagation.sunlight import Vector
 
-Vector = tuple[float, float, float]
+USUAL_DEGREE = 8
 
 
 class Thrust(NamedTuple):
@@ -22,10 +25,26 @@ class Thrust(NamedTuple):
 
 @dataclass(frozen=True)
 class Forces:
-    """A force model, named as in the scenario's `propagator`."""
+    """A force model, named as in the scenario's `propagator`. Only `numerical` uses more than `j2`.
+
+    `Forces("numerical", drag_area_m2=2.2 * 1.5)` is the usual gravity field, Sun, Moon and drag.
+    """
 
     name: str
     j2: float = J2
+    gravity_degree: int = USUAL_DEGREE
+    drag_area_m2: float = 0.0
+    """The area times its drag coefficient. For a spacecraft of unknown mass, both areas are per kilogram."""
+    radiation_area_m2: float = 0.0
+    """The area times its reflectivity coefficient."""
+    weather: SpaceWeather = field(default_factory=steady_weather)
+    estimate_drag_area: Callable[[], float] | None = None
+    """Stands in for `drag_area_m2` where that is costly to find, and seldom needed."""
+
+    @cached_property
+    def drag_m2(self) -> float:
+        """The drag area in force, given or estimated."""
+        return self.estimate_drag_area() if self.estimate_drag_area else self.drag_area_m2
 
 
 POINT_MASS = Forces("two-body", j2=0.0)
@@ -33,7 +52,7 @@ OBLATE = Forces("j2")
 
 
 @kernel
-def central_gravity(x: float, y: float, z: float, pole: Floats, j2: float) -> Vector:
+def central_gravity(x: float, y: float, z: float, pole: Vector, j2: float) -> Vector:
     """The point mass, and J2 about the true pole."""
     inverse_square = 1 / (x * x + y * y + z * z)
     pull = -MU * inverse_square * math.sqrt(inverse_square)

@@ -4,6 +4,9 @@ A step fits a polynomial to the acceleration at 16 Gauss points and integrates i
 until the points stop moving (Picard iteration). That is of order 32 at the step's end. The same
 polynomial is the dense output, and its last terms are the error estimate. No point lies on a step's
 edge, so a force may jump there.
+
+The iteration works out only the point mass, J2 and thrust. The small forces stay frozen at the points,
+and are worked out afresh about twice a step.
 """
 
 import math
@@ -15,8 +18,11 @@ from simulator.astro.arrays import Floats, Ints
 from simulator.astro.chebyshev import evaluate
 from simulator.astro.compiled import kernel
 from simulator.astro.constants import EARTH_RADIUS, MU
-from simulator.astro.sky import POLE, SkyTable, lookup
+from simulator.astro.sky import POLE, SUN, SkyTable, lookup, lookup_vector
+from simulator.propagation.air_table import TERMS as AIR_TERMS
 from simulator.propagation.forces import Thrust, central_gravity, thrust_acceleration
+from simulator.propagation.perturbations import COLUMNS, MASS, SKY_COLUMNS, WHEN, Perturbations, perturb
+from simulator.propagation.sunlight import first_shadow_edge
 
 POINTS = 16
 TERMS = POINTS + 2
@@ -24,13 +30,18 @@ LONGEST_STEP_S = 6 * 3600.0
 
 _TOLERANCE_KM = 1e-7  # of the dense output; a step's end is far better
 _SETTLED = 1e-15  # the iteration ends when the points move by less than this share of the radius
+_ROUGHLY = 1e-6  # the same for a prediction, which lacks forces that move the points farther than this
+_STILL_KM = 3e-5  # the small forces are as good as the same at points that move by less
 _MOST_ITERATIONS = 40
+_MOST_ROUNDS = 8  # of the small forces; only thick air needs over three, and a shorter step then does better
+_SLIVER_S = 1e-3  # a step is not cut so as to leave less than this
 _LONGEST_TURN = 1.6  # radians of orbit in a step: the iteration slows down beyond it
 _SHORTEST_STEP_S = 1e-7
 _LOWEST_RADIUS = EARTH_RADIUS / 2  # under the ground, so that a reentry orbit still has mean elements
 
-# The integration's state between calls: time, the next step's length, position and velocity.
-TIME, STEP, STATE = 0, 1, 2
+# The integration's state between calls: time, the next step's length, a height at which the air is
+# wanted, position and velocity.
+TIME, STEP, MISSING_HEIGHT, STATE = range(4)
 
 
 def _operators() -> tuple[Floats, ...]:
@@ -49,70 +60,115 @@ _NODES, _WEIGHTS, _TO_VELOCITY, _TO_POSITION, _TO_SERIES = _operators()
 def advance(
     cursor: Floats,
     goal: float,
+    stop: float,
     j2: float,
+    model: Perturbations,
     thrust: Thrust,
     mass_at_zero: float,
     sky: SkyTable,
     edges: Floats,
     series: Floats,
 ) -> int:
-    """Step from `cursor` until `goal` is passed or the buffers are full, and return the count of steps.
+    """Step from `cursor` until `goal` is passed, `stop` is reached or the buffers are full, and count the steps.
 
     Step k ends at `edges[k]`. The goal never shortens a step, so the result does not depend on it.
-    The next step's length becomes 0 when the flight cannot go on.
+    The next step's length becomes 0 when the flight cannot go on. If the air's table lacks a height,
+    the cursor names it, and stays at the start of that step.
     """
-    work = np.empty((3, 3, POINTS))
-    acceleration = work[2]
-    poles = np.empty((POINTS, 3))
+    work, instants, scratch = np.empty((4, 3, POINTS)), np.empty((POINTS, COLUMNS)), np.empty(AIR_TERMS)
+    r, v, a, small = work[0], work[1], work[2], work[3]
     state = cursor[STATE:]
     count = 0
     while count < len(edges) and (goal - cursor[TIME]) * cursor[STEP] >= 0 and cursor[STEP] != 0:
         t = cursor[TIME]
-        radius = math.sqrt(state[0] ** 2 + state[1] ** 2 + state[2] ** 2)
-        length = min(abs(cursor[STEP]), _LONGEST_TURN * math.sqrt(radius**3 / MU), LONGEST_STEP_S)
+        radius = math.sqrt(state[0] * state[0] + state[1] * state[1] + state[2] * state[2])
+        length = min(abs(cursor[STEP]), _LONGEST_TURN * radius * math.sqrt(radius / MU), LONGEST_STEP_S)
         if not (radius > _LOWEST_RADIUS and length > _SHORTEST_STEP_S):
             cursor[STEP] = 0.0
             break
-        half = ((t + math.copysign(length, cursor[STEP])) - t) / 2
-        for j in range(POINTS):
-            for i in range(3):
-                poles[j, i] = lookup(sky, t + half * (_NODES[j] + 1), POLE + i)
-        mass = mass_at_zero - thrust.flow_kg_s * t
-        error = math.inf
-        if _collocate(state, half, j2, poles, thrust, mass, _SETTLED * radius, work):
-            error = _fit_series(state, half, acceleration, series[count])
+        planned = t + math.copysign(length, cursor[STEP])
+        end = stop if abs(stop - t) < length + _SLIVER_S else planned
+        half = (end - t) / 2
+
+        # Predict the step without the small forces, and end it at the shadow's edge.
+        settled = (_ROUGHLY if model.active else _SETTLED) * radius
+        _begin_step(state, t, half, j2, thrust, mass_at_zero, sky, model.active, instants, work)
+        agrees = _collocate(state, half, j2, instants, thrust, settled, work)
+        if agrees and model.radiation_area_m2 > 0:
+            _fit_series(state, half, a, series[count])
+            pole = instants[0, POLE], instants[0, POLE + 1], instants[0, POLE + 2]
+            suns = lookup_vector(sky, t, SUN), lookup_vector(sky, end, SUN)
+            share = first_shadow_edge(series[count], 2 * half, suns[0], suns[1], pole)
+            if (1 - share) * length > _SLIVER_S:
+                end = t + share * 2 * half
+                half = (end - t) / 2
+                _begin_step(state, t, half, j2, thrust, mass_at_zero, sky, model.active, instants, work)
+                agrees = _collocate(state, half, j2, instants, thrust, settled, work)
+
+        # Work out the small forces at the points, and settle again with them frozen, until that moves nothing.
+        moved, rounds = math.inf if model.active else 0.0, 0
+        while agrees and not moved < _STILL_KM:
+            change, cursor[MISSING_HEIGHT] = perturb(model, instants, r, v, small, scratch)
+            if not math.isnan(cursor[MISSING_HEIGHT]):
+                return count
+            moved, rounds = 2 * change * half * half, rounds + 1
+            settled = _SETTLED * radius if moved < _STILL_KM else _STILL_KM / 100
+            agrees = rounds <= _MOST_ROUNDS and _collocate(state, half, j2, instants, thrust, settled, work)
+
+        error = _fit_series(state, half, a, series[count]) if agrees else math.inf
         if error <= _TOLERANCE_KM:
-            _finish_step(state, half, acceleration)
-            cursor[TIME] = edges[count] = t + 2 * half
+            _finish_step(state, half, a)
+            cursor[TIME] = edges[count] = end
             count += 1
+            if end == stop:
+                break
+            if end != planned:  # a step that was cut short says nothing of how long the next may be
+                continue
         cursor[STEP] = 2 * half * min(max(0.85 * (_TOLERANCE_KM / error) ** (1 / POINTS), 0.3), 2.0)
     return count
 
 
 @kernel
-def _collocate(
+def _begin_step(
     state: Floats,
+    t: float,
     half: float,
     j2: float,
-    poles: Floats,
     thrust: Thrust,
-    mass: float,
-    settled: float,
+    mass_at_zero: float,
+    sky: SkyTable,
+    whole_sky: bool,
+    instants: Floats,
     work: Floats,
-) -> bool:
-    """Iterate until positions and accelerations at the points agree. False if they do not."""
-    r, v, a = work[0], work[1], work[2]
-    first = central_gravity(state[0], state[1], state[2], poles[0], j2)
+) -> None:
+    """Note the sky and the mass at each point, and guess that the acceleration stays as it is."""
+    for j in range(POINTS):
+        when = t + half * (_NODES[j] + 1)
+        instants[j, WHEN], instants[j, MASS] = when, mass_at_zero - thrust.flow_kg_s * when
+        for column in range(0 if whole_sky else POLE, SKY_COLUMNS if whole_sky else POLE + 3):
+            instants[j, column] = lookup(sky, when, column)
+    pole = instants[0, POLE], instants[0, POLE + 1], instants[0, POLE + 2]
+    first = central_gravity(state[0], state[1], state[2], pole, j2)
     for i in range(3):
         for j in range(POINTS):
-            a[i, j] = first[i]
+            work[2, i, j], work[3, i, j] = first[i], 0.0
+
+
+@kernel
+def _collocate(
+    state: Floats, half: float, j2: float, instants: Floats, thrust: Thrust, settled: float, work: Floats
+) -> bool:
+    """Iterate until positions and accelerations at the points agree. False if they do not."""
+    r, v, a, small = work[0], work[1], work[2], work[3]
     for _ in range(_MOST_ITERATIONS):
         _integrate_points(state, half, a, r, v)
         change = 0.0
         for j in range(POINTS):
-            ax, ay, az = central_gravity(r[0, j], r[1, j], r[2, j], poles[j], j2)
+            pole = instants[j, POLE], instants[j, POLE + 1], instants[j, POLE + 2]
+            ax, ay, az = central_gravity(r[0, j], r[1, j], r[2, j], pole, j2)
+            ax, ay, az = ax + small[0, j], ay + small[1, j], az + small[2, j]
             if thrust.force_n > 0:
-                left = mass - thrust.flow_kg_s * half * (_NODES[j] + 1)
+                left = instants[j, MASS]
                 if left <= 0:
                     return False
                 push = thrust_acceleration(thrust, left, (r[0, j], r[1, j], r[2, j]), (v[0, j], v[1, j], v[2, j]))

@@ -5,14 +5,20 @@ import math
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.sky import Sky
+from simulator.astro.constants import DAY
+from simulator.astro.sky import Sky, SkyTable
+from simulator.astro.time import MICRO
+from simulator.propagation.air_table import NO_AIR, day_table, fit_levels_around
 from simulator.propagation.forces import Forces, Thrust
-from simulator.propagation.integrator import LONGEST_STEP_S, STEP, TERMS, TIME, advance, dense_states
+from simulator.propagation.gravity import harmonics
+from simulator.propagation.integrator import LONGEST_STEP_S, MISSING_HEIGHT, STEP, TERMS, TIME, advance, dense_states
+from simulator.propagation.perturbations import Perturbations
 from simulator.propagation.trajectory import Arc
 
 _FIRST_STEP_S = 900.0
 _STEPS_PER_CALL = 1024
 _NO_THRUST = Thrust()
+_UNPERTURBED = Perturbations(False, harmonics(0), 0.0, 0.0, NO_AIR, 0.0)
 
 
 class NumericalArc(Arc):
@@ -73,7 +79,7 @@ class _Steps:
 
     def _rewind(self) -> None:
         arc = self._arc
-        self._cursor = np.concatenate([[arc.start_s, self._direction * _FIRST_STEP_S], arc.origin])
+        self._cursor = np.concatenate([[arc.start_s, self._direction * _FIRST_STEP_S, math.nan], arc.origin])
         self._edges = np.array([arc.start_s], float)
         self._series = np.empty((0, TERMS, 3))
 
@@ -94,12 +100,37 @@ class _Steps:
             low, high = sorted((cursor[TIME], goal_s))
             sky = arc.sky.table(low - LONGEST_STEP_S, high + LONGEST_STEP_S)
             ends, fits = np.empty(_STEPS_PER_CALL), np.empty((_STEPS_PER_CALL, TERMS, 3))
-            count = advance(cursor, goal_s, arc.forces.j2, arc.thrust, arc.mass_kg(0.0), sky, ends, fits)
-            edges.append(ends[:count])
-            series.append(fits[:count])
+            count = self._advance(goal_s, sky, ends, fits)
+            edges.append(ends[:count].copy())
+            series.append(fits[:count].copy())
         if len(edges) > 1:
             self._edges, self._series = np.concatenate(edges), np.concatenate(series)
+
+    def _advance(self, goal_s: float, sky: SkyTable, ends: Floats, fits: Floats) -> int:
+        """With drag, a call flies one UTC day at most: the weather changes at midnight."""
+        arc, cursor, forces = self._arc, self._cursor, self._arc.forces
+        model, stop_s, day = _UNPERTURBED, self._direction * math.inf, 0
+        if forces.name == "numerical":
+            areas = float(forces.drag_m2), float(forces.radiation_area_m2)
+            model = Perturbations(True, harmonics(forces.gravity_degree), *areas, NO_AIR, 0.0)
+        if model.drag_area_m2 > 0:
+            day, midnight_s = _day_at(arc.sky, cursor[TIME] + self._direction / MICRO)
+            model = model._replace(air=day_table(forces.weather, day), midnight_s=midnight_s)
+            stop_s = midnight_s + DAY * (self._direction > 0)
+        mass_kg = 1.0 if math.isnan(arc.start_mass_kg) else float(arc.mass_kg(0.0))
+        count = advance(cursor, goal_s, stop_s, forces.j2, model, arc.thrust, mass_kg, sky, ends, fits)
+        if not math.isnan(cursor[MISSING_HEIGHT]):
+            fit_levels_around(forces.weather, day, cursor[MISSING_HEIGHT])
+            cursor[MISSING_HEIGHT] = math.nan
+        return count
 
     def forget_before(self, t_s: float) -> None:
         keep = max(int(self._edges.searchsorted(math.nextafter(t_s, math.inf))) - 1, 0)
         self._edges, self._series = self._edges[keep:].copy(), self._series[keep:].copy()
+
+
+def _day_at(sky: Sky, t_s: float) -> tuple[int, float]:
+    """The UTC day, counted from 1970, and the time at which it begins. Leap seconds in the run are ignored."""
+    first_day, into_day_us = divmod(sky.start.unix_us, round(DAY) * MICRO)
+    days = math.floor((t_s + into_day_us / MICRO) / DAY)
+    return first_day + days, days * DAY - into_day_us / MICRO

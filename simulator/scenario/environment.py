@@ -1,11 +1,63 @@
 """The keys that choose forces."""
 
-from simulator.scenario.fields import Section
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from simulator.astro.weather import (
+    HIGHEST_AP,
+    HIGHEST_F107,
+    LOWEST_F107,
+    USUAL_AP,
+    USUAL_F107,
+    SpaceWeather,
+    steady_weather,
+)
+from simulator.formats.weather import read_weather
+from simulator.propagation.forces import USUAL_DEGREE
+from simulator.propagation.gravity import HIGHEST_DEGREE
+from simulator.scenario import units
+from simulator.scenario.fields import Number, Refusal, Section, quantity
+
+Area = Annotated[float, quantity(units.AREA, "0 m2", "1e6 m2")]
+
+
+class Drag(Section):
+    area: Area
+    cd: Annotated[Number, Field(ge=0, le=10)] = 2.2
+
+
+class Radiation(Section):
+    area: Area
+    cr: Annotated[Number, Field(ge=0, le=5)] = 1.3
 
 
 class ForceKeys(Section):
     """Of a spacecraft."""
 
+    gravity_degree: Annotated[int, Field(ge=0, le=HIGHEST_DEGREE)] = USUAL_DEGREE
+    drag: Drag | None = None
+    radiation: Radiation | None = None
+
+
+class WeatherKeys(Section):
+    f107: Annotated[Number, Field(ge=LOWEST_F107, le=HIGHEST_F107)] = USUAL_F107
+    ap: Annotated[Number, Field(ge=0, le=HIGHEST_AP)] = USUAL_AP
+    file: Annotated[str, Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        for key in ("f107", "ap"):
+            if self.file and self.given(key):
+                raise Refusal("the file gives the indices, so this would be ignored. Keep one of the two.", key)
+        return self
+
+    def weather(self, files: Mapping[str, bytes]) -> SpaceWeather:
+        return read_weather(files[self.file], self.file) if self.file else steady_weather(self.f107, self.ap)
+
 
 class EnvironmentKeys(Section):
     """Of the scenario."""
+
+    space_weather: WeatherKeys = Field(default_factory=WeatherKeys)

@@ -1,0 +1,22 @@
+"""Air density: NRLMSISE-00, from pymsis."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY
+from simulator.astro.weather import SpaceWeather
+
+
+def air_density(
+    weather: SpaceWeather, unix_s: ArrayLike, latitude: ArrayLike, longitude: ArrayLike, altitude_km: ArrayLike
+) -> Floats:
+    """In kg/m3, at geodetic points. The arguments broadcast. With all its indices given, pymsis downloads nothing."""
+    import pymsis
+
+    given = np.broadcast_arrays(unix_s, np.degrees(longitude), np.degrees(latitude), altitude_km)
+    seconds, *place = (each.ravel() for each in given)
+    f107, mean, ap = weather.indices((seconds // DAY).astype(np.int64)).T
+    dates = np.floor(seconds).astype(np.int64).astype("datetime64[s]")
+    found = pymsis.calculate(dates, *place, f107, mean, np.repeat(ap[:, None], 7, axis=1), version=0)
+    return np.asarray(found[..., 0], float).reshape(given[0].shape)

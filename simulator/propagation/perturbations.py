@@ -1,0 +1,91 @@
+"""The small forces, which are costly to work out: the gravity field, Sun, Moon, drag and sunlight."""
+
+import math
+from typing import NamedTuple
+
+from simulator.astro.arrays import Floats
+from simulator.astro.compiled import kernel
+from simulator.astro.constants import AU, EARTH_RATE
+from simulator.astro.sky import EQUINOXES, GMST, MOON, POLE, SUN
+from simulator.propagation.air_table import table_density
+from simulator.propagation.gravity import field
+from simulator.propagation.sunlight import PRESSURE_N_M2, Vector, disks, lit_share
+
+SUN_MU, MOON_MU = 132712440040.944, 4902.800076  # km3/s2, of DE421
+
+# A row for one instant holds the sky table's columns up to the Moon's, and then these.
+SKY_COLUMNS = MOON + 3
+WHEN, MASS = SKY_COLUMNS, SKY_COLUMNS + 1
+COLUMNS = MASS + 1
+
+
+class Perturbations(NamedTuple):
+    """The areas include their coefficients. `air` is the table of the UTC day that begins at `midnight_s`."""
+
+    active: bool
+    harmonics: Floats
+    drag_area_m2: float
+    radiation_area_m2: float
+    air: Floats
+    midnight_s: float
+
+
+@kernel
+def perturb(
+    model: Perturbations, instants: Floats, r: Floats, v: Floats, pulls: Floats, scratch: Floats
+) -> tuple[float, float]:
+    """Replace `pulls` by the accelerations at `r` and `v`, all shaped (3, points).
+
+    Gives their mean change, and a height that the air's table lacks, or NaN.
+    """
+    change = 0.0
+    for j in range(len(instants)):
+        now = instants[j]
+        x, y, z = r[0, j], r[1, j], r[2, j]
+        pole, sun = (now[POLE], now[POLE + 1], now[POLE + 2]), (now[SUN], now[SUN + 1], now[SUN + 2])
+        angle = now[GMST] + now[EQUINOXES] + EARTH_RATE * now[WHEN]
+        cos, sin = math.cos(angle), math.sin(angle)
+        first = (cos * now[0] + sin * now[3], cos * now[1] + sin * now[4], cos * now[2] + sin * now[5])
+        second = (cos * now[3] - sin * now[0], cos * now[4] - sin * now[1], cos * now[5] - sin * now[2])
+        fixed_x = first[0] * x + first[1] * y + first[2] * z
+        fixed_y = second[0] * x + second[1] * y + second[2] * z
+        fixed_z = pole[0] * x + pole[1] * y + pole[2] * z
+        gravity = field(model.harmonics, fixed_x, fixed_y, fixed_z)
+
+        light = 0.0  # sunlight falls off as the Sun's pull does, and so only weakens it
+        if model.radiation_area_m2 > 0:
+            earth_size, sun_size, apart = disks((x, y, z), sun, pole)
+            pressure = lit_share(earth_size, sun_size, apart) * PRESSURE_N_M2 * AU**2
+            light = pressure * model.radiation_area_m2 / now[MASS] / 1000
+        solar = _tide(sun, (x, y, z), SUN_MU, light)
+        lunar = _tide((now[MOON], now[MOON + 1], now[MOON + 2]), (x, y, z), MOON_MU, 0.0)
+
+        braking, wind = 0.0, (0.0, 0.0, 0.0)
+        if model.drag_area_m2 > 0:
+            seconds = now[WHEN] - model.midnight_s
+            density, height = table_density(model.air, fixed_x, fixed_y, fixed_z, seconds, scratch)
+            if math.isnan(density):
+                return change, height
+            wind = (
+                EARTH_RATE * (pole[1] * z - pole[2] * y) - v[0, j],
+                EARTH_RATE * (pole[2] * x - pole[0] * z) - v[1, j],
+                EARTH_RATE * (pole[0] * y - pole[1] * x) - v[2, j],
+            )
+            speed = math.sqrt(wind[0] * wind[0] + wind[1] * wind[1] + wind[2] * wind[2])
+            braking = 1000 * density * model.drag_area_m2 / now[MASS] * speed / 2
+
+        for i in range(3):
+            pull = gravity[0] * first[i] + gravity[1] * second[i] + gravity[2] * pole[i]
+            pull += solar[i] + lunar[i] + braking * wind[i]
+            change += abs(pull - pulls[i, j])
+            pulls[i, j] = pull
+    return change / len(instants), math.nan
+
+
+@kernel
+def _tide(body: Vector, position: Vector, mu: float, repulsion: float) -> Vector:
+    """A body's pull on the spacecraft, less its pull on the Earth."""
+    x, y, z = body[0] - position[0], body[1] - position[1], body[2] - position[2]
+    near, far = x * x + y * y + z * z, body[0] * body[0] + body[1] * body[1] + body[2] * body[2]
+    near, far = (mu - repulsion) / (near * math.sqrt(near)), mu / (far * math.sqrt(far))
+    return near * x - far * body[0], near * y - far * body[1], near * z - far * body[2]
