@@ -29,8 +29,8 @@ TOP_KM = 2500.0  # above it there is no drag: sunlight pushes a thousand times h
 # the time of day plus twice the longitude. They are the waves of the model itself.
 _POWERS = (7, 6, 6, 4, 4, 4, 4, 6, 6, 4, 4, 4, 4)
 TERMS = sum(_POWERS)
-_SAMPLES = 127
-_LATTICE = (1, 35, 48)  # steps in latitude, local time and time of day that spread the samples evenly
+_SAMPLES = 101
+_LATTICE = (1, 23, 38)  # steps in latitude, local time and time of day that spread the samples evenly
 
 _BLOCK_DAYS = 8
 _BLOCKS_KEPT = 256  # 30 MB, and more than five years

@@ -37,10 +37,10 @@ def _given(craft: Spacecraft, key: str) -> bool:
 def _may_be_integrated(craft: Spacecraft) -> bool:
     entry = craft.entry
     if craft.propagator == "sgp4":
-        has_keeper = any(getattr(rule, "keeper", None) for rule in getattr(entry, "rules", ()))
+        has_keeper = any(rule.keep for rule in entry.rules)
         return has_keeper or getattr(entry.engine, "thrust", None) is not None
     if craft.propagator == "ephemeris":
-        return bool(entry.plan or getattr(entry, "rules", ()))
+        return bool(entry.plan or entry.rules)
     return craft.propagator == "numerical"
 
 
