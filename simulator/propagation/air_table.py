@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from simulator.astro.arrays import Floats, Ints
 from simulator.astro.atmosphere import air_density
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import subkernel
 from simulator.astro.constants import DAY, EARTH_RADIUS, FLATTENING, TAU
 from simulator.astro.geodesy import geodetic
 from simulator.astro.weather import SpaceWeather
@@ -109,12 +109,12 @@ def _to_series() -> Floats:
     return np.linalg.pinv(terms).T
 
 
-@kernel
+@subkernel
 def _level_of(height_km: float) -> float:
     return math.log((max(height_km, _FLOOR_KM) - _BASE_KM) / _FIRST_RISE_KM) / _GROWTH
 
 
-@kernel
+@subkernel
 def _fill_terms(x: float, y: float, z: float, seconds: float, terms: Floats) -> None:
     """The series' terms in an Earth-fixed direction, at a time of the day."""
     cos, sin = math.cos(seconds * (TAU / DAY)), math.sin(seconds * (TAU / DAY))
@@ -143,7 +143,7 @@ def _fill_terms(x: float, y: float, z: float, seconds: float, terms: Floats) -> 
             term, count = term * z, count + 1
 
 
-@kernel
+@subkernel
 def table_density(table: Floats, x: float, y: float, z: float, seconds: float, terms: Floats) -> tuple[float, float]:
     """The density in kg/m3 at an Earth-fixed position, NaN if a level is missing, and the height there.
 

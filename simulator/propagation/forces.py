@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import subkernel
 from simulator.astro.constants import EARTH_RADIUS, J2, MU
 from simulator.astro.weather import SpaceWeather, steady_weather
 from simulator.propagation.sunlight import Vector
@@ -51,7 +51,7 @@ POINT_MASS = Forces("two-body", j2=0.0)
 OBLATE = Forces("j2")
 
 
-@kernel
+@subkernel
 def central_gravity(x: float, y: float, z: float, pole: Vector, j2: float) -> Vector:
     """The point mass, and J2 about the true pole."""
     inverse_square = 1 / (x * x + y * y + z * z)
@@ -63,7 +63,7 @@ def central_gravity(x: float, y: float, z: float, pole: Vector, j2: float) -> Ve
     return outward * x + upward * pole[0], outward * y + upward * pole[1], outward * z + upward * pole[2]
 
 
-@kernel
+@subkernel
 def thrust_acceleration(thrust: Thrust, mass: float, r: Vector, v: Vector) -> Vector:
     size = thrust.force_n / mass / 1000
     a, b, c = thrust.direction
@@ -79,12 +79,12 @@ def thrust_acceleration(thrust: Thrust, mass: float, r: Vector, v: Vector) -> Ve
     )
 
 
-@kernel
+@subkernel
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@kernel
+@subkernel
 def _unit(a: Vector) -> Vector:
     size = math.sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2])
     return a[0] / size, a[1] / size, a[2] / size

@@ -7,7 +7,7 @@ from importlib.resources import files
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import subkernel
 from simulator.astro.constants import MU
 
 HIGHEST_DEGREE = 70
@@ -36,7 +36,7 @@ def harmonics(degree: int) -> Floats:
     return table
 
 
-@kernel
+@subkernel
 def field(table: Floats, x: float, y: float, z: float) -> tuple[float, float, float]:
     """The acceleration at an Earth-fixed position, on Earth-fixed axes."""
     inverse = 1 / math.sqrt(x * x + y * y + z * z)

@@ -16,7 +16,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from simulator.astro.arrays import Floats, Ints
 from simulator.astro.chebyshev import evaluate
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import EARTH_RADIUS, MU
 from simulator.astro.sky import POLE, SUN, SkyTable, lookup, lookup_vector
 from simulator.propagation.air_table import TERMS as AIR_TERMS
@@ -26,7 +26,6 @@ from simulator.propagation.sunlight import first_shadow_edge
 
 POINTS = 16
 TERMS = POINTS + 2
-LONGEST_STEP_S = 6 * 3600.0
 
 _TOLERANCE_KM = 1e-7  # of the dense output; a step's end is far better
 _SETTLED = 1e-15  # the iteration ends when the points move by less than this share of the radius
@@ -61,6 +60,7 @@ def advance(
     cursor: Floats,
     goal: float,
     stop: float,
+    longest: float,
     j2: float,
     model: Perturbations,
     thrust: Thrust,
@@ -82,7 +82,7 @@ def advance(
     while count < len(edges) and (goal - cursor[TIME]) * cursor[STEP] >= 0 and cursor[STEP] != 0:
         t = cursor[TIME]
         radius = math.sqrt(state[0] * state[0] + state[1] * state[1] + state[2] * state[2])
-        length = min(abs(cursor[STEP]), _LONGEST_TURN * radius * math.sqrt(radius / MU), LONGEST_STEP_S)
+        length = min(abs(cursor[STEP]), _LONGEST_TURN * radius * math.sqrt(radius / MU), longest)
         if not (radius > _LOWEST_RADIUS and length > _SHORTEST_STEP_S):
             cursor[STEP] = 0.0
             break
@@ -128,7 +128,7 @@ def advance(
     return count
 
 
-@kernel
+@subkernel
 def _begin_step(
     state: Floats,
     t: float,
@@ -154,7 +154,7 @@ def _begin_step(
             work[2, i, j], work[3, i, j] = first[i], 0.0
 
 
-@kernel
+@subkernel
 def _collocate(
     state: Floats, half: float, j2: float, instants: Floats, thrust: Thrust, settled: float, work: Floats
 ) -> bool:
@@ -180,7 +180,7 @@ def _collocate(
     return False
 
 
-@kernel
+@subkernel
 def _integrate_points(state: Floats, half: float, a: Floats, r: Floats, v: Floats) -> None:
     for i in range(3):
         for k in range(POINTS):
@@ -195,7 +195,7 @@ def _integrate_points(state: Floats, half: float, a: Floats, r: Floats, v: Float
             v[i, k] = state[3 + i] + half * v[i, k]
 
 
-@kernel
+@subkernel
 def _fit_series(state: Floats, half: float, a: Floats, series: Floats) -> float:
     """Write the step's dense output, and return its estimated error."""
     error = 0.0
@@ -211,7 +211,7 @@ def _fit_series(state: Floats, half: float, a: Floats, series: Floats) -> float:
     return error
 
 
-@kernel
+@subkernel
 def _finish_step(state: Floats, half: float, a: Floats) -> None:
     for i in range(3):
         gain = drift = 0.0

@@ -11,7 +11,7 @@ from simulator.astro.time import MICRO
 from simulator.propagation.air_table import NO_AIR, day_table, fit_levels_around
 from simulator.propagation.forces import Forces, Thrust
 from simulator.propagation.gravity import harmonics
-from simulator.propagation.integrator import LONGEST_STEP_S, MISSING_HEIGHT, STEP, TERMS, TIME, advance, dense_states
+from simulator.propagation.integrator import MISSING_HEIGHT, STEP, TERMS, TIME, advance, dense_states
 from simulator.propagation.perturbations import Perturbations
 from simulator.propagation.trajectory import Arc
 
@@ -26,6 +26,7 @@ class NumericalArc(Arc):
 
     failure = "the integrator could not go on"
     thrust = _NO_THRUST
+    longest_step_s = 6 * 3600.0
 
     def __init__(self, sky: Sky, start_s: float, state: Floats, mass_kg: float, forces: Forces) -> None:
         super().__init__(sky, start_s, mass_kg)
@@ -98,7 +99,7 @@ class _Steps:
         edges, series = [self._edges], [self._series]
         while cursor[STEP] and (goal_s - cursor[TIME]) * self._direction >= 0:
             low, high = sorted((cursor[TIME], goal_s))
-            sky = arc.sky.table(low - LONGEST_STEP_S, high + LONGEST_STEP_S)
+            sky = arc.sky.table(low - arc.longest_step_s, high + arc.longest_step_s)
             ends, fits = np.empty(_STEPS_PER_CALL), np.empty((_STEPS_PER_CALL, TERMS, 3))
             count = self._advance(goal_s, sky, ends, fits)
             edges.append(ends[:count].copy())
@@ -118,7 +119,9 @@ class _Steps:
             model = model._replace(air=day_table(forces.weather, day), midnight_s=midnight_s)
             stop_s = midnight_s + DAY * (self._direction > 0)
         mass_kg = 1.0 if math.isnan(arc.start_mass_kg) else float(arc.mass_kg(0.0))
-        count = advance(cursor, goal_s, stop_s, forces.j2, model, arc.thrust, mass_kg, sky, ends, fits)
+        count = advance(
+            cursor, goal_s, stop_s, arc.longest_step_s, forces.j2, model, arc.thrust, mass_kg, sky, ends, fits
+        )
         if not math.isnan(cursor[MISSING_HEIGHT]):
             fit_levels_around(forces.weather, day, cursor[MISSING_HEIGHT])
             cursor[MISSING_HEIGHT] = math.nan

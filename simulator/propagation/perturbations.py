@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import subkernel
 from simulator.astro.constants import AU, EARTH_RATE
 from simulator.astro.sky import EQUINOXES, GMST, MOON, POLE, SUN
 from simulator.propagation.air_table import table_density
@@ -30,7 +30,7 @@ class Perturbations(NamedTuple):
     midnight_s: float
 
 
-@kernel
+@subkernel
 def perturb(
     model: Perturbations, instants: Floats, r: Floats, v: Floats, pulls: Floats, scratch: Floats
 ) -> tuple[float, float]:
@@ -82,7 +82,7 @@ def perturb(
     return change / len(instants), math.nan
 
 
-@kernel
+@subkernel
 def _tide(body: Vector, position: Vector, mu: float, repulsion: float) -> Vector:
     """A body's pull on the spacecraft, less its pull on the Earth."""
     x, y, z = body[0] - position[0], body[1] - position[1], body[2] - position[2]

@@ -4,7 +4,7 @@ import math
 
 from simulator.astro.arrays import Floats
 from simulator.astro.chebyshev import evaluate
-from simulator.astro.compiled import kernel
+from simulator.astro.compiled import subkernel
 from simulator.astro.constants import EARTH_RADIUS, FLATTENING, SUN_RADIUS
 
 Vector = tuple[float, float, float]
@@ -17,7 +17,7 @@ _SHORTEST_STRIDE = 0.01
 _SAME_EDGE = 1e-4  # an edge this near a step's start is the one at which the last step ended
 
 
-@kernel
+@subkernel
 def disks(position: Vector, sun: Vector, pole: Vector) -> Vector:
     """The angular radii of the Earth and the Sun, and the angle between their centers.
 
@@ -32,7 +32,7 @@ def disks(position: Vector, sun: Vector, pole: Vector) -> Vector:
     return math.asin(min(EARTH_RADIUS / radius, 1.0)), SUN_RADIUS / distance, math.acos(max(min(cosine, 1.0), -1.0))
 
 
-@kernel
+@subkernel
 def lit_share(earth: float, sun: float, apart: float) -> float:
     """The share of the Sun's disk that the Earth's leaves uncovered."""
     if apart >= earth + sun:
@@ -45,7 +45,7 @@ def lit_share(earth: float, sun: float, apart: float) -> float:
     return 1 - (sectors - apart * half_chord) / (math.pi * sun * sun)
 
 
-@kernel
+@subkernel
 def first_shadow_edge(series: Floats, length_s: float, sun_from: Vector, sun_to: Vector, pole: Vector) -> float:
     """The share of a step that passes before the first edge of the penumbra or umbra; 1 if there is none.
 
