@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from simulator.errors import InputError
     from simulator.log.api import Log, Rows
-    from simulator.operations.running import run
+    from simulator.operations.running import resume, run
+    from simulator.operations.sweeping import sweep
     from simulator.scenario.loading import load
     from simulator.scenario.model import Scenario
 
-__all__ = ["InputError", "Log", "Rows", "Scenario", "load", "run"]
+__all__ = ["InputError", "Log", "Rows", "Scenario", "load", "resume", "run", "sweep"]
 
 # Each name is imported when first used, so that `satops --help` does not wait for the compiler.
 _HOMES = {
@@ -22,7 +23,9 @@ _HOMES = {
     "Rows": "log.api",
     "Scenario": "scenario.model",
     "load": "scenario.loading",
+    "resume": "operations.running",
     "run": "operations.running",
+    "sweep": "operations.sweeping",
 }
 
 

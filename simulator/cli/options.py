@@ -24,15 +24,25 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in 'spacecraft.0.propellant=5 kg'."),
 ]
+Workers = Annotated[int | None, typer.Option("--workers", metavar="N", help="Fly on N local processes.")]
+Cluster = Annotated[
+    str | None, typer.Option("--cluster", metavar="ADDRESS", help="Fly on the Dask cluster with this scheduler.")
+]
 
 DEFAULT_LOG = Path("satops.db")
 
 
 def overrides_from(settings: list[str] | None) -> dict[str, str]:
-    overrides = {}
-    for setting in settings or []:
-        key, equals, value = setting.partition("=")
+    return pairs_from("--set", settings)
+
+
+def pairs_from(flag: str, given: list[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given or []:
+        key, equals, value = (part.strip() for part in text.partition("="))
         if not equals:
-            raise InputError(f"--set {quote(setting)}: write KEY=VALUE, as in --set 'duration=3 d'.")
-        overrides[key.strip()] = value.strip()
-    return overrides
+            raise InputError(f"{flag} {quote(text)}: write KEY=VALUE, with quotes around it if it has spaces.")
+        if key in pairs:
+            raise InputError(f"{flag} {quote(key)} is given twice. Keep one.")
+        pairs[key] = value
+    return pairs

@@ -22,6 +22,10 @@ class Events(NamedTuple):
     station: Ints
     cause: Ints
     detail: Sequence[str | None]
+    # For merging the parts of a fleet: the two keys that order an instant, and which events can be named later.
+    rank: Ints
+    turn: Ints
+    citable: Ints
 
 
 @dataclass(frozen=True)

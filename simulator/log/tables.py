@@ -76,6 +76,8 @@ passes = keyed_table(
     *columns(Float, "tca_s los_s max_elevation_deg aos_azimuth_deg los_azimuth_deg"),
     *columns(Integer, "truncated"),
     Index("_passes_by_spacecraft", "run_id", "spacecraft"),
+    # With the few long ones indexed apart, the rows that overlap a time are a short range of the key.
+    Index("_passes_long", "run_id", "los_s", sqlite_where=text("los_s - aos_s > 3600")),
 )
 eclipses = keyed_table(
     "_eclipses",
@@ -84,6 +86,7 @@ eclipses = keyed_table(
     *columns(Float, "end_s umbra_duration_s"),
     *columns(Integer, "truncated"),
     Index("_eclipses_by_spacecraft", "run_id", "spacecraft"),
+    Index("_eclipses_long", "run_id", "end_s", sqlite_where=text("end_s - start_s > 3600")),
 )
 track = keyed_table(
     "_track",

@@ -1,34 +1,23 @@
 """Adds one run to a log, a batch to a transaction, so that the log is whole after each."""
 
-import hashlib
-import json
-import math
-import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
-from datetime import UTC, datetime
-from importlib.metadata import version
-from itertools import chain, islice
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Table, func, select, update
+from sqlalchemy import Connection, func, select, update
 from sqlalchemy.exc import IntegrityError
 
 from simulator.astro.arrays import Ints
-from simulator.astro.constants import DAY
-from simulator.astro.time import MICRO, UNIX_EPOCH_JD, utc_spans
 from simulator.errors import InputError
 from simulator.log import ground_tables, tables
 from simulator.log.claims import Claim, still_running
 from simulator.log.database import path_of, transaction
+from simulator.log.inserts import Verb, insert, insert_flat, value_columns
+from simulator.log.new_runs import add_run
 from simulator.log.records import NOBODY, Batch, Events, Row
 from simulator.scenario.model import Scenario
-
-_ROWS_PER_STATEMENT = 50  # many rows to a statement halve the cost of each
-
-Verb = Literal["INSERT", "REPLACE", "MATCH"]
 
 
 class ReplayDiffers(InputError):
@@ -51,10 +40,8 @@ class RunWriter:
         """Add the run, with its scenario and input files. It is `unfinished` until `finish` says otherwise."""
         writer = cls(connection, 0)
         with writer._opening():
-            writer.run_id = (connection.scalar(select(func.max(tables.runs.c.id))) or 0) + 1
+            writer.run_id = add_run(connection, scenario, "unfinished")
             writer._take_claim()
-            writer._describe(scenario)
-            writer._store_files(scenario)
         writer.duration_s = scenario.duration_s
         return writer
 
@@ -136,45 +123,13 @@ class RunWriter:
             (tables.eclipses, batch.eclipses),
             (tables.track, batch.track),
         ):
-            self._insert_flat(table, array.ravel().tolist(), verb)
+            insert_flat(self._connection, self.run_id, table, array.ravel().tolist(), verb)
 
     def _update(self, **values: object) -> None:
         runs = tables.runs
         self._connection.execute(
             update(runs).where(runs.c.id == self.run_id, runs.c.status != "complete").values(values)
         )
-
-    def _describe(self, scenario: Scenario) -> None:
-        start, source = scenario.start, scenario.source
-        self._connection.execute(
-            tables.runs.insert().values(
-                id=self.run_id,
-                name=scenario.name,
-                start_utc=start.utc,
-                end_utc=start.after(scenario.duration_s).utc,
-                status="unfinished",
-                version=version("satops"),
-                created_utc=datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z"),
-                file_name=source.file_name,
-                scenario=source.text,
-                overrides=json.dumps(dict(source.overrides)),
-                seed=scenario.seed,
-                start_tai_us=start.tai_us,
-                duration_s=scenario.duration_s,
-                reached_s=0.0,
-                track_step_s=scenario.track_step_s,
-            )
-        )
-        self._insert(tables.clock, _clock_rows(scenario))
-        self._insert(tables.spacecraft, _spacecraft_rows(scenario))
-        self._insert(tables.stations, _station_rows(scenario))
-
-    def _store_files(self, scenario: Scenario) -> None:
-        for name, content in scenario.source.files.items():
-            digest = hashlib.sha256(content).hexdigest()
-            if not self._connection.scalar(select(func.count()).where(tables.files.c.sha256 == digest)):
-                self._connection.execute(tables.files.insert().values(sha256=digest, content=zlib.compress(content, 3)))
-            self._insert(tables.inputs, [(name, digest)])
 
     def _write_events(self, events: Events, verb: Verb) -> None:
         numbers = events.first_number + np.arange(len(events.t_s))
@@ -183,7 +138,7 @@ class RunWriter:
         if numbers[-1] >= (first_new := self._logged_events):
             first_id = (self._connection.scalar(select(func.max(tables.events.c.id))) or 0) + 1
             if not first_new or self._ids(np.array([first_new]))[0] != first_id:
-                self._insert(tables.event_ids, [(first_new, first_id)])
+                insert(self._connection, self.run_id, tables.event_ids, [(first_new, first_id)])
         columns = (
             self._ids(numbers).tolist(),
             events.t_s.tolist(),
@@ -193,7 +148,7 @@ class RunWriter:
             _or_null(self._ids(events.cause)),
             events.detail,
         )
-        self._insert(tables.events, zip(*columns, strict=True), verb)
+        insert(self._connection, self.run_id, tables.events, zip(*columns, strict=True), verb)
 
     def _ids(self, numbers: Ints) -> Ints:
         """The ids of the run's events. They are not one block if another run wrote in between."""
@@ -214,64 +169,16 @@ class RunWriter:
                 columns[name] = values
             table = ground_tables.metadata.tables[alike[0].TABLE]
             # A later row for the same instant, as after a second burn then, replaces the first.
-            self._insert(table, zip(*(columns[name] for name in _columns(table)), strict=True), "REPLACE")
-
-    def _insert(self, table: Table, rows: Iterable[Sequence[object]], verb: Verb = "INSERT") -> None:
-        self._insert_flat(table, list(chain.from_iterable(rows)), verb)
-
-    def _insert_flat(self, table: Table, values: list[Any], verb: Verb) -> None:
-        """Rows end to end, without their `run_id`."""
-        names = _columns(table)
-        tail = _unless_the_same(names) if verb == "MATCH" else ""
-        head = f"{'INSERT' if tail else verb} INTO {table.name} (run_id, {', '.join(names)}) VALUES "
-        row = f"({self.run_id}{', ?' * len(names)})"
-        stream, left = iter(values), len(values) // len(names)
-        for size in (_ROWS_PER_STATEMENT, 1):
-            statements, left = divmod(left, size)
-            if statements:
-                groups = list(islice(zip(*[stream] * (size * len(names)), strict=False), statements))
-                self._connection.exec_driver_sql(head + ", ".join([row] * size) + tail, groups)
-
-
-def _unless_the_same(names: list[str]) -> str:
-    """Skips a row that is there already, and breaks a NOT NULL constraint if that row differs."""
-    offered = ", ".join(f"excluded.{name}" for name in names)
-    return f" ON CONFLICT DO UPDATE SET run_id = NULL WHERE ({', '.join(names)}) IS NOT ({offered})"
-
-
-def _columns(table: Table) -> list[str]:
-    return [column.name for column in table.columns if column.name != "run_id"]
+            insert(
+                self._connection,
+                self.run_id,
+                table,
+                zip(*(columns[name] for name in value_columns(table)), strict=True),
+                "REPLACE",
+            )
 
 
 def _or_null(numbers: Ints) -> list[int | None]:
     values = numbers.astype(object)
     values[numbers == NOBODY] = None
     return values.tolist()  # type: ignore[no-any-return]
-
-
-def _clock_rows(scenario: Scenario) -> list[tuple[int, int, bool]]:
-    start_us, end_us = scenario.start.tai_us, scenario.start.after(scenario.duration_s + 1).tai_us
-    spans = [span for span in utc_spans() if span.from_tai_us <= end_us]
-    first = sum(span.from_tai_us <= start_us for span in spans) - 1
-    julian_us = round(UNIX_EPOCH_JD * DAY) * MICRO
-    return [
-        (span.from_tai_us - start_us, julian_us + start_us - span.offset_us, span.is_leap) for span in spans[first:]
-    ]
-
-
-def _spacecraft_rows(scenario: Scenario) -> Iterable[tuple[object, ...]]:
-    for number, craft in enumerate(scenario.spacecraft):
-        entry = craft.entry
-        isp = entry.engine.isp if entry.engine else None
-        yield number, craft.name, craft.propagator, craft.norad_id, entry.dry_mass, entry.propellant, isp
-
-
-def _station_rows(scenario: Scenario) -> Iterable[tuple[object, ...]]:
-    def degrees(angle: float) -> float:
-        return round(math.degrees(angle), 10)
-
-    for number, station in enumerate(scenario.stations):
-        site = station.site
-        mask = json.dumps([[degrees(azimuth), degrees(elevation)] for azimuth, elevation in site.mask])
-        place = degrees(site.latitude), degrees(site.longitude), round(site.altitude_km * 1000, 6)
-        yield number, station.name, mask, *place, degrees(site.min_elevation)

@@ -98,28 +98,33 @@ class Journal:
         kinds = np.array([*EDGE_KINDS, ""], object)[keys[:, KIND].astype(int)]
         causes = np.full(len(keys), NOBODY)
         details: list[str | None] = [None] * len(keys)
-        self._number_cited_edges(keys)
-        for place in np.flatnonzero(order >= len(edges)).tolist():
+        rank, turn = keys[:, KIND].astype(np.int64), spacecraft.copy()
+        own_places = np.flatnonzero(order >= len(edges)).tolist()
+        citable = np.unique(np.array(own_places + self._number_cited_edges(keys), np.int64))
+        for place in own_places:
             event = own[order[place] - len(edges)]
             event.number = self._count + place
             kinds[place], spacecraft[place], station[place] = event.kind, event.spacecraft, event.station
             causes[place] = event.cause.number if event.cause else NOBODY
             details[place] = _as_json(event.detail)
             event.cause = None  # or a chain of causes would keep the whole run in memory
-        events = Events(self._count, keys[:, TIME].copy(), kinds.tolist(), spacecraft, station, causes, details)
+        times = keys[:, TIME].copy()
+        events = Events(self._count, times, kinds.tolist(), spacecraft, station, causes, details, rank, turn, citable)
         self._count += len(keys)
         rows, self._rows = [make() for make in self._rows], []
         return events, rows
 
-    def _number_cited_edges(self, keys: Floats) -> None:
-        times = np.ascontiguousarray(keys[:, TIME])
+    def _number_cited_edges(self, keys: Floats) -> list[int]:
+        times, places = np.ascontiguousarray(keys[:, TIME]), []
         for edge in self._edges_cited:
             wanted = [edge.t_s, EDGE_KINDS.index(edge.kind), edge.spacecraft, edge.station]
             for place in range(times.searchsorted(edge.t_s), times.searchsorted(edge.t_s, side="right")):
                 if keys[place].tolist() == wanted:
                     edge.number = self._count + place
+                    places.append(place)
         now_s = self._clock.now_s
         self._edges_cited = [edge for edge in self._edges_cited if edge.number == NOBODY and edge.t_s > now_s]
+        return places
 
 
 def _as_json(detail: dict[str, Any]) -> str | None:

@@ -69,7 +69,10 @@ class World:
             from_s = to_s
 
     def _chunk_length_s(self) -> float:
-        scenario = self.scenario
-        per_day = _ECLIPSE_ROWS_PER_DAY + _ROWS_PER_STATION_DAY * len(scenario.stations)
-        per_second = per_day / DAY + (1 / scenario.track_step_s if scenario.track_step_s else 0)
-        return min(round(_ROWS_PER_CHUNK / (per_second * len(self.fleet)), 3) + 1e-3, _LONGEST_CHUNK_S)
+        return chunk_length_s(self.scenario)
+
+
+def chunk_length_s(scenario: Scenario) -> float:
+    per_day = _ECLIPSE_ROWS_PER_DAY + _ROWS_PER_STATION_DAY * len(scenario.stations)
+    per_second = per_day / DAY + (1 / scenario.track_step_s if scenario.track_step_s else 0)
+    return min(round(_ROWS_PER_CHUNK / (per_second * len(scenario.spacecraft)), 3) + 1e-3, _LONGEST_CHUNK_S)

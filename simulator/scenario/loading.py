@@ -26,6 +26,7 @@ from simulator.scenario.model import Scenario, Source, Station, Target
 from simulator.scenario.problems import explain, located
 from simulator.scenario.schema import MOST_STATIONS, ScenarioFile, StationEntry
 
+Given = str | PathLike[str] | Mapping[str, Any]
 _Entry = TypeVar("_Entry", StationEntry, TargetEntry)
 
 LARGEST_SCENARIO_BYTES = 5_000_000
@@ -34,23 +35,26 @@ _DEFAULT_TRACK_ROWS = 1_000_000
 _ROUND_STEPS_S = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 
 
-def load(scenario: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, object] | None = None) -> Scenario:
+def load(scenario: Given, overrides: Mapping[str, object] | None = None) -> Scenario:
     """Read and check a scenario: a YAML file, or a mapping with the same keys.
 
     `overrides` maps key paths to values, as `--set` does: `{"spacecraft.0.propellant": "5 kg"}`.
     Raises InputError, which names the place and the cause.
     """
-    settings = {key: value if isinstance(value, str) else _as_yaml(value) for key, value in (overrides or {}).items()}
-    if isinstance(scenario, Mapping):
-        source, folder = Source("scenario", _as_yaml(dict(scenario)), settings), Path.cwd()
-    else:
-        path = Path(scenario)
-        text = decode(read_file(path, LARGEST_SCENARIO_BYTES), str(path))
-        source, folder = Source(str(path), text, settings), path.parent
+    source, folder = read_source(scenario, overrides)
     loaded = build(source, Inputs(folder))
     for warning in loaded.warnings:
         logging.getLogger("satops").warning(warning)
     return loaded
+
+
+def read_source(scenario: Given, overrides: Mapping[str, object] | None) -> tuple[Source, Path]:
+    """The scenario's text, and the folder that its paths are relative to."""
+    settings = {key: as_yaml(value) for key, value in (overrides or {}).items()}
+    if isinstance(scenario, Mapping):
+        return Source("scenario", as_yaml(dict(scenario)), settings), Path.cwd()
+    path = Path(scenario)
+    return Source(str(path), decode(read_file(path, LARGEST_SCENARIO_BYTES), str(path)), settings), path.parent
 
 
 def reload(source: Source) -> Scenario:
@@ -58,8 +62,8 @@ def reload(source: Source) -> Scenario:
     return build(source, Inputs(None, source.files))
 
 
-def _as_yaml(value: object) -> str:
-    return json.dumps(value, indent=1, ensure_ascii=False, default=str)
+def as_yaml(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, indent=1, ensure_ascii=False, default=str)
 
 
 def build(source: Source, inputs: Inputs) -> Scenario:

@@ -1,0 +1,84 @@
+"""What the log holds of a run before it is flown: its scenario, files, clock, spacecraft and stations."""
+
+import hashlib
+import json
+import math
+import zlib
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+from sqlalchemy import Connection, func, select
+
+from simulator.astro.constants import DAY
+from simulator.astro.time import MICRO, UNIX_EPOCH_JD, utc_spans
+from simulator.log import tables
+from simulator.log.inserts import insert
+from simulator.scenario.model import Scenario
+
+
+def add_run(connection: Connection, scenario: Scenario, status: str, note: str | None = None) -> int:
+    """Add a run inside the caller's transaction, and give its id."""
+    run_id: int = (connection.scalar(select(func.max(tables.runs.c.id))) or 0) + 1
+    start, source = scenario.start, scenario.source
+    connection.execute(
+        tables.runs.insert().values(
+            id=run_id,
+            name=scenario.name,
+            start_utc=start.utc,
+            end_utc=start.after(scenario.duration_s).utc,
+            status=status,
+            note=note,
+            version=version("satops"),
+            created_utc=datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+            file_name=source.file_name,
+            scenario=source.text,
+            overrides=json.dumps(dict(source.overrides)),
+            seed=scenario.seed,
+            start_tai_us=start.tai_us,
+            duration_s=scenario.duration_s,
+            reached_s=0.0,
+            track_step_s=scenario.track_step_s,
+        )
+    )
+    insert(connection, run_id, tables.clock, _clock_rows(scenario))
+    insert(connection, run_id, tables.spacecraft, _spacecraft_rows(scenario))
+    insert(connection, run_id, tables.stations, _station_rows(scenario))
+    stored = [(name, _store(connection, content)) for name, content in source.files.items()]
+    insert(connection, run_id, tables.inputs, stored)
+    return run_id
+
+
+def _store(connection: Connection, content: bytes) -> str:
+    digest = hashlib.sha256(content).hexdigest()
+    if not connection.scalar(select(func.count()).where(tables.files.c.sha256 == digest)):
+        connection.execute(tables.files.insert().values(sha256=digest, content=zlib.compress(content, 3)))
+    return digest
+
+
+def _clock_rows(scenario: Scenario) -> list[tuple[int, int, bool]]:
+    start_us, end_us = scenario.start.tai_us, scenario.start.after(scenario.duration_s + 1).tai_us
+    spans = [span for span in utc_spans() if span.from_tai_us <= end_us]
+    first = sum(span.from_tai_us <= start_us for span in spans) - 1
+    julian_us = round(UNIX_EPOCH_JD * DAY) * MICRO
+    return [
+        (span.from_tai_us - start_us, julian_us + start_us - span.offset_us, span.is_leap) for span in spans[first:]
+    ]
+
+
+def _spacecraft_rows(scenario: Scenario) -> Iterable[tuple[object, ...]]:
+    for number, craft in enumerate(scenario.spacecraft):
+        entry = craft.entry
+        isp = entry.engine.isp if entry.engine else None
+        yield number, craft.name, craft.propagator, craft.norad_id, entry.dry_mass, entry.propellant, isp
+
+
+def _station_rows(scenario: Scenario) -> Iterable[tuple[object, ...]]:
+    def degrees(angle: float) -> float:
+        return round(math.degrees(angle), 10)
+
+    for number, station in enumerate(scenario.stations):
+        site = station.site
+        mask = json.dumps([[degrees(azimuth), degrees(elevation)] for azimuth, elevation in site.mask])
+        place = degrees(site.latitude), degrees(site.longitude), round(site.altitude_km * 1000, 6)
+        yield number, station.name, mask, *place, degrees(site.min_elevation)

@@ -1,0 +1,113 @@
+"""Reaching Dask workers: processes started here, or a cluster that exists."""
+
+import logging
+import signal
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
+from typing import Any, TypeVar
+
+from simulator.errors import InputError, quote
+
+MOST_WORKERS = 512
+_CONNECT_TIMEOUT_S = 10
+_FIRST_WORKER_TIMEOUT_S = 120
+_LOOPBACK = "127.0.0.1"
+
+Client = Any  # distributed.Client, which is an optional dependency
+_Result = TypeVar("_Result")
+
+
+@contextmanager
+def connected(workers: int | None, cluster: str | None) -> Iterator[Client | None]:
+    """A client, or None when this process is to do the work."""
+    if workers is not None and cluster is not None:
+        raise InputError("--workers starts local processes, and --cluster uses existing ones. Give one of them.")
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"--workers {workers}: it must be from 1 to {MOST_WORKERS}.")
+    if cluster is None and (workers or 1) == 1:
+        yield None
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--workers and --cluster need Dask. Install satops with the extra 'cluster'.") from None
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings(action="ignore", category=UserWarning))
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        if cluster is None:
+            local = stack.enter_context(_start_local(distributed, workers))
+            yield stack.enter_context(distributed.Client(local, set_as_default=False))
+        else:
+            client = stack.enter_context(_join(distributed, cluster))
+            _check_workers(client, cluster)
+            yield client
+
+
+def _start_local(distributed: Any, workers: int | None) -> Any:
+    """Workers inherit a deafness to Ctrl-C, so that this process alone answers it, and then stops them."""
+    is_main = threading.current_thread() is threading.main_thread()
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if is_main else None
+    try:
+        return distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=_LOOPBACK,
+            dashboard_address=f"{_LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+            memory_limit=0,
+        )
+    finally:
+        if is_main:
+            signal.signal(signal.SIGINT, handler)
+
+
+def _join(distributed: Any, address: str) -> Any:
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError("--cluster: give the scheduler's address, like tcp://10.0.0.5:8786.")
+    try:
+        return distributed.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"--cluster {quote(address)}: no Dask scheduler answers there: {error}") from None
+
+
+def _check_workers(client: Client, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_FIRST_WORKER_TIMEOUT_S)
+    except TimeoutError:
+        raise InputError(f"--cluster {address}: it has no workers. Start some with `dask worker {address}`.") from None
+    for worker, found in client.run(version, "satops", on_error="return").items():
+        if found != version("satops"):
+            has = f"satops {found}" if isinstance(found, str) else "no satops"
+            raise InputError(
+                f"--cluster {address}: worker {worker} has {has}. Install satops {version('satops')} there."
+            )
+
+
+class _Collector(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.messages: list[str] = []
+        self._thread = threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self.messages.append(record.getMessage())
+
+
+def with_warnings(work: Callable[[], _Result]) -> tuple[_Result, list[str]]:
+    """Do work on a worker, and keep its warnings for the user, who is not there."""
+    logger, collector = logging.getLogger("satops"), _Collector()
+    logger.addHandler(collector)
+    try:
+        return work(), collector.messages
+    finally:
+        logger.removeHandler(collector)
+
+
+def repeat_warnings(messages: list[str]) -> None:
+    for message in messages:
+        logging.getLogger("satops").warning(message)
