@@ -1,4 +1,4 @@
-"""Sweeps: which runs belong together, and the parameters of each. Indexes of long passes and eclipses."""
+"""Sweeps: which runs belong together, and the parameters of each. Indexes of the rarer rows."""
 
 from alembic import op
 
@@ -11,6 +11,10 @@ def upgrade() -> None:
     table("_cases", "run_id", "int run_id sweep_id sample", "text grid")
     table("_parameters", "run_id key", "int run_id", "text key value", "real? number")
     op.create_index("_cases_by_sweep", "_cases", ["sweep_id"])
+    op.execute(
+        "CREATE INDEX _events_by_kind ON _events (run_id, kind, spacecraft) "
+        "WHERE kind NOT IN ('aos', 'los', 'eclipse_entry', 'eclipse_exit')"
+    )
     op.execute("CREATE INDEX _passes_long ON _passes (run_id, los_s) WHERE los_s - aos_s > 3600")
     op.execute("CREATE INDEX _eclipses_long ON _eclipses (run_id, end_s) WHERE end_s - start_s > 3600")
     op.execute(

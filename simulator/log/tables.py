@@ -10,6 +10,9 @@ from sqlalchemy import Column, Float, Index, Integer, LargeBinary, MetaData, Tab
 
 metadata = MetaData()
 
+# A query must repeat these very words to use the index of the rarer events.
+NOT_AN_EDGE = "kind NOT IN ('aos', 'los', 'eclipse_entry', 'eclipse_exit')"
+
 
 def key(name: str, kind: Any = Integer) -> Column[Any]:
     return Column(name, kind, primary_key=True, autoincrement=False)
@@ -66,6 +69,7 @@ events = Table(
     *columns(Text, "detail", nullable=True),
     Index("_events_by_time", "run_id", "t_s"),
     Index("_events_by_spacecraft", "run_id", "spacecraft"),
+    Index("_events_by_kind", "run_id", "kind", "spacecraft", sqlite_where=text(NOT_AN_EDGE)),
     Index("_events_by_cause", "cause_id", sqlite_where=text("cause_id IS NOT NULL")),
 )
 passes = keyed_table(
