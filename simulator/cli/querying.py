@@ -1,12 +1,16 @@
 """`show` and `sql`: rows from a log."""
 
 from itertools import islice
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from simulator.cli.messages import say
 from simulator.cli.options import Format, LogPath, RowFormat, RunNumber
 from simulator.cli.rows import print_rows
+
+if TYPE_CHECKING:
+    from simulator.log.reader import Reader
 
 commands = typer.Typer()
 
@@ -40,6 +44,8 @@ def show(
             kept = [columns.index(name) for name in brief]
             columns, rows = tuple(brief), (tuple(row[k] for k in kept) for row in rows)
         print_rows(columns, islice(rows, limit), form)
+        if what != "runs":
+            note_if_unfinished(reader, run)
 
 
 @commands.command()
@@ -54,3 +60,8 @@ def sql(
 
     with Reader(db) as reader:
         print_rows(*reader.query(query, {"run": reader.run(run).id}), form)
+
+
+def note_if_unfinished(reader: "Reader", run_id: int | None) -> None:
+    if (run := reader.run(run_id)).status != "complete":
+        say(reader.shortfall(run))

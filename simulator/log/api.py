@@ -1,12 +1,15 @@
 """The log as Python users see it."""
 
 from collections import namedtuple
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simulator.log.diff import Difference, diff
 from simulator.log.reader import Parameters, Reader, Result
 from simulator.log.topics import Filters, show
+from simulator.log.why import why
 
 
 class Rows(list[Any]):
@@ -16,6 +19,14 @@ class Rows(list[Any]):
         row = namedtuple("Row", result.columns, rename=True)  # type: ignore[misc]
         super().__init__(map(row._make, result.rows))
         self.columns = result.columns
+
+    def to_pandas(self) -> Any:
+        """A DataFrame, with `utc` columns as text, since a leap second is no timestamp. Needs the extra `pandas`."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_pandas needs pandas: pip install 'satops[pandas]'") from None
+        return pandas.DataFrame.from_records(map(tuple, self), columns=self.columns)
 
 
 class Log:
@@ -45,6 +56,18 @@ class Log:
             return Rows(show(reader, what, self.run, Filters(kind, spacecraft, station, start, end)))
 
     def sql(self, query: str, parameters: Parameters = ()) -> Rows:
-        """Any read-only query. It sees every run in the file."""
+        """Any read-only query. It sees every run in the file; `:run` is this one's number."""
+        if isinstance(parameters, Mapping) or not parameters:
+            parameters = {"run": self.run, **dict(parameters)}  # type: ignore[arg-type]
         with Reader(self.path) as reader:
             return Rows(reader.query(query, parameters))
+
+    def why(self, event: int) -> Rows:
+        """The event's causes, the event and what followed, each with a sentence in `what`."""
+        with Reader(self.path) as reader:
+            return Rows(why(reader, int(event)))
+
+    def diff(self, other: int) -> Rows:
+        """What differs between this run and another of the same file. It is empty if they are equal."""
+        with Reader(self.path) as reader:
+            return Rows(Result(Difference._fields, iter(diff(reader, self.run, other))))

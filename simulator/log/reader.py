@@ -48,6 +48,16 @@ class RunInfo:
 
         return Instant(self.start_tai_us).after(t_s).utc
 
+    def seconds_at(self, when: object) -> float:
+        """Seconds since the start, of a time like `6 h` or a UTC date."""
+        from simulator.astro.time import Instant, on_clock
+        from simulator.formats.dates import looks_like_date, parse_instant
+        from simulator.scenario.units import DURATION, parse_quantity
+
+        if looks_like_date(str(when)):
+            return parse_instant(str(when)).since(Instant(self.start_tai_us))
+        return on_clock(parse_quantity(when, DURATION))
+
 
 class Reader:
     def __init__(self, path: Path) -> None:
@@ -142,7 +152,9 @@ class Reader:
 
     def shortfall(self, run: RunInfo) -> str:
         """How far a run that is not complete has come, in words."""
-        state = {"running": "is still running", "failed": "failed"}.get(run.status, "was interrupted")
+        state = {"running": "is still running", "failed": "failed", "pending": "has not begun"}.get(
+            run.status, "was interrupted"
+        )
         share = f"{math.floor(100 * run.reached_s / run.duration_s)}% of it"
         advice = f" `satops resume {self.path} --run {run.id}` finishes it." if run.status == "interrupted" else ""
         return f"Run {run.id} {state}. Its log is whole up to {run.utc(run.reached_s)}, {share}.{advice}"

@@ -1,14 +1,31 @@
 """One of the questions that `show` has ready."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+
+from simulator.log.reader import Result, RunInfo
+
+EDGES = ("aos", "los", "eclipse_entry", "eclipse_exit")
+# Each is spelled as in the partial index that it lets a query use.
+NOT_AN_EDGE = f"kind NOT IN {EDGES}"
+LONG_SPAN_S = 3600
+
+# How long the spacecraft `s` has flown, of what is logged.
+FLOWN_S = f"""coalesce((SELECT t_s FROM _events e WHERE e.run_id = s.run_id AND e.spacecraft = s.number
+    AND kind = 'reentry' AND {NOT_AN_EDGE}), :reached_s)"""
 
 
 @dataclass(frozen=True)
 class Topic:
-    """`sql` has `{where}` for the filters. `span` names the columns at which a row begins and ends."""
+    """`sql` has `{where}` for all the filters, or `{spacecraft}`, `{station}` and `{span}` for each alone.
+
+    It may use `:run` and `:reached_s`. `span` names the columns at which a row begins and ends.
+    """
 
     about: str
     sql: str
     filters: tuple[str, ...] = ()
     span: tuple[str, str] | None = None
     brief: str = ""  # the columns that a table on the terminal shows; all, if empty
+    refine: Callable[[Result, RunInfo], Result] | None = None  # what SQL cannot do
+    indexes_long_spans: bool = False  # rows are stored by their start, and those over LONG_SPAN_S have an index

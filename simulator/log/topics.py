@@ -1,13 +1,21 @@
 """The questions that `show` has ready, and their filters."""
 
-from dataclasses import dataclass, fields
+import json
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from itertools import chain
 
 from simulator.errors import InputError, quote, suggest
+from simulator.log.budget import BUDGET
+from simulator.log.coverage_topics import COVERAGE_TOPICS
 from simulator.log.ground_topics import GROUND_TOPICS
 from simulator.log.kinds import EVENT_KINDS
 from simulator.log.reader import Reader, Result, RunInfo
+from simulator.log.sentences import describe
 from simulator.log.sweep_topics import SWEEP_TOPICS
-from simulator.log.topic import Topic
+from simulator.log.topic import EDGES, LONG_SPAN_S, NOT_AN_EDGE, Topic
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,11 @@ class Filters:
     station: str | None = None
     start: str | None = None
     end: str | None = None
+
+
+def _in_words(events: Result, _: RunInfo) -> Result:
+    rows = ((*row, describe(row[3], json.loads(detail), row[4], row[5])) for *row, detail in events.rows)
+    return Result((*events.columns[:-1], "what"), rows)
 
 
 TOPICS = {
@@ -52,9 +65,17 @@ TOPICS = {
         "FROM (SELECT *, name AS station FROM _stations) {where} ORDER BY number",
         ("station",),
     ),
+    "timeline": Topic(
+        "every event, in plain words",
+        "SELECT id, t_s, utc, kind, spacecraft, station, cause_id, detail FROM events {where} ORDER BY {order}",
+        ("kind", "spacecraft", "station"),
+        ("t_s", "t_s"),
+        "id utc what",
+        _in_words,
+    ),
     "events": Topic(
         "every event, with its cause",
-        "SELECT * FROM events {where} ORDER BY t_s, id",
+        "SELECT * FROM events {where} ORDER BY {order}",
         ("kind", "spacecraft", "station"),
         ("t_s", "t_s"),
         "id utc kind spacecraft station cause_id detail",
@@ -65,6 +86,7 @@ TOPICS = {
         ("spacecraft", "station"),
         ("aos_s", "los_s"),
         "spacecraft station aos_utc los_utc duration_s max_elevation_deg truncated",
+        indexes_long_spans=True,
     ),
     "eclipses": Topic(
         "eclipses",
@@ -72,6 +94,7 @@ TOPICS = {
         ("spacecraft",),
         ("start_s", "end_s"),
         "spacecraft start_utc end_utc duration_s umbra_duration_s truncated",
+        indexes_long_spans=True,
     ),
     "burns": Topic(
         "burns",
@@ -87,6 +110,8 @@ TOPICS = {
         ("t_s", "t_s"),
         "spacecraft utc latitude_deg longitude_deg altitude_km",
     ),
+    "budget": BUDGET,
+    **COVERAGE_TOPICS,
     **GROUND_TOPICS,
     **SWEEP_TOPICS,
 }
@@ -101,35 +126,65 @@ def topic_named(name: str) -> Topic:
 def show(reader: Reader, name: str, run_id: int | None, filters: Filters) -> Result:
     """The topic's rows for one run. With times, the rows that overlap them."""
     topic, run = topic_named(name), reader.run(run_id)
-    conditions = ["run_id = :run"]
-    parameters: dict[str, object] = {"run": run.id}
-    for key in (field.name for field in fields(filters) if getattr(filters, field.name) is not None):
-        text: str = getattr(filters, key)
-        if key in ("start", "end") and topic.span:
-            conditions.append(f"{topic.span[1]} >= :start" if key == "start" else f"{topic.span[0]} <= :end")
-            parameters[key] = seconds_into(run, text)
-        elif key in topic.filters:
-            operator, parameters[key] = _match(reader, run, key, text)
-            conditions.append(f"{key} {operator} :{key}")
-        else:
-            raise InputError(f"{name} cannot be filtered by {'time' if key in ('start', 'end') else key}.")
-    return reader.query(topic.sql.format(where="WHERE " + " AND ".join(conditions)), parameters)
+    parameters: dict[str, object] = {"run": run.id, "reached_s": run.reached_s}
+    names: dict[str, str] = {}
+    for key in ("kind", "spacecraft", "station"):
+        if (text := getattr(filters, key)) is not None:
+            if key not in topic.filters:
+                raise InputError(f"{name} cannot be filtered by {key}.")
+            names[key], parameters[key] = name_condition(reader, run, key, text), text
+    times = {key: run.seconds_at(text) for key in ("start", "end") if (text := getattr(filters, key)) is not None}
+    if times and not topic.span:
+        raise InputError(f"{name} cannot be filtered by time.")
+    if times.get("start", -math.inf) > times.get("end", math.inf):
+        raise InputError(f"the span ends at {quote(filters.end)}, before it begins at {quote(filters.start)}.")
+    results = [reader.query(_filled(topic, names, span), parameters | times) for span in _spans(topic, times.keys())]
+    result = Result(results[0].columns, chain.from_iterable(each.rows for each in results))
+    return topic.refine(result, run) if topic.refine else result
 
 
-def seconds_into(run: RunInfo, text: str) -> float:
-    from simulator.astro.time import Instant
-    from simulator.scenario.fields import read_when, seconds_since
+def _spans(topic: Topic, given: Collection[str]) -> list[str]:
+    """Conditions on time, whose rows follow one another. A `+` keeps SQLite from searching by that column."""
+    begins, ends = topic.span or ("", "")
+    span = " AND ".join(f"{ends} >= :start" if key == "start" else f"{begins} <= :end" for key in given) or "1"
+    if not (topic.indexes_long_spans and "start" in given):
+        return [span]
+    return [
+        f"duration_s > {LONG_SPAN_S} AND {ends} >= :start AND +{begins} < :start - {LONG_SPAN_S}",
+        f"{span} AND {begins} >= :start - {LONG_SPAN_S}",
+    ]
 
-    return seconds_since(Instant(run.start_tai_us), read_when(text))
+
+def _filled(topic: Topic, names: Mapping[str, str], span: str) -> str:
+    where = "WHERE " + " AND ".join(["run_id = :run", *names.values(), span])
+    # Events' ids rise with time. Either order is right, and the choice lets SQLite use the filter's index.
+    by_time = "spacecraft" not in names and "NOT IN" not in names.get("kind", "")
+    order = "t_s, id" if by_time else "+id"
+    return topic.sql.format(**{"spacecraft": "1", "station": "1", **names}, where=where, span=span, order=order)
 
 
-def _match(reader: Reader, run: RunInfo, key: str, text: str) -> tuple[str, str]:
-    """A name that matches nothing in the run is an error, and not an empty table."""
-    table, column = {"kind": ("_events", "kind"), "spacecraft": ("_spacecraft", "name")}.get(key, ("_stations", "name"))
+def name_condition(reader: Reader, run: RunInfo, key: str, text: str) -> str:
+    """SQL that matches the column `key` to the parameter of that name, which is a name or else a glob.
+
+    One that matches nothing in the run is an error, and not an empty table.
+    """
+    if key == "kind":
+        return _kind_condition(reader, run, text)
+    table = {"spacecraft": "_spacecraft", "station": "_stations"}[key]
     for operator in ("=", "GLOB"):
-        if reader.all(f"SELECT 1 FROM {table} WHERE run_id = ? AND {column} {operator} ? LIMIT 1", [run.id, text]):
-            return operator, text
-    known = [name for (name,) in reader.all(f"SELECT DISTINCT {column} FROM {table} WHERE run_id = ?", [run.id])]
-    if key == "kind" and text in EVENT_KINDS:
-        return "=", text
+        if reader.all(f"SELECT 1 FROM {table} WHERE run_id = ? AND name {operator} ? LIMIT 1", [run.id, text]):
+            return f"{key} {operator} :{key}"
+    known = [name for (name,) in reader.all(f"SELECT name FROM {table} WHERE run_id = ? ORDER BY number", [run.id])]
     raise InputError(f"run {run.id} has no {key} {quote(text)}. {suggest(text, known)}")
+
+
+def _kind_condition(reader: Reader, run: RunInfo, text: str) -> str:
+    known = list(EVENT_KINDS)
+    if text not in known:
+        logged = reader.all(f"SELECT DISTINCT kind FROM _events WHERE run_id = ? AND {NOT_AN_EDGE}", [run.id])
+        known += [kind for (kind,) in logged]
+    matches = [text] if text in known else [kind for kind in known if fnmatchcase(kind, text)]
+    if not matches:
+        raise InputError(f"run {run.id} has no kind {quote(text)}. {suggest(text, known)}")
+    condition = "kind = :kind" if text in known else "kind GLOB :kind"
+    return condition if set(matches) & set(EDGES) else f"{condition} AND {NOT_AN_EDGE}"
