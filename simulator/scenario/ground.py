@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -30,6 +31,7 @@ MOST_OUTAGES = 10_000
 MOST_TARGETS = 10_000
 # Any closer to the reserve, and a spacecraft could go in and out of safe mode without end.
 LEAST_RECOVERY_SHARE = 0.01
+SHORTEST_CYCLE_S = 1.0
 
 Data = Annotated[float, quantity(units.DATA, "1 bit", "1000000 Tbit")]
 Power = Annotated[float, quantity(units.POWER, "0 W", "100000 kW")]
@@ -84,6 +86,11 @@ class BatteryKeys(Section):
         if self.recovery and not least_wh * (1 - 1e-12) <= self.recovery_wh <= self.capacity:
             message = f"it must be above the reserve and within the capacity: {least_wh:g} to {self.capacity:g} Wh."
             raise Refusal(message, "recovery")
+        lasts_s = (self.recovery_wh - self.reserve_wh) * 3600 / max(self.load + self.transmit_load, 1e-9)
+        if lasts_s < SHORTEST_CYCLE_S:
+            raise Refusal(
+                f"the loads drain this from recovery to reserve in {lasts_s:.2g} s. Check the units.", "capacity"
+            )
         return self
 
     @property
@@ -165,6 +172,17 @@ class TargetEntry(SiteKeys):
         if self.min_sun_elevation is not None and not self.daylight:
             raise Refusal("this counts only with 'daylight: true'. Add that, or remove it.", "min_sun_elevation")
         return self
+
+    @property
+    def least_sun_elevation(self) -> float:
+        return (self.min_sun_elevation or 0.0) if self.daylight else -math.inf
+
+    def is_for(self, spacecraft: str) -> bool:
+        return self.spacecraft is None or any(matches(spacecraft, pattern) for pattern in self.spacecraft)
+
+
+def matches(name: str, pattern: str) -> bool:
+    return name == pattern or fnmatchcase(name, pattern)
 
 
 class TargetKeys(Section):

@@ -1,12 +1,67 @@
-"""Starts the ground segment."""
+"""Starts the ground segment. A spacecraft that takes no part in it costs nothing."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import TYPE_CHECKING
+
+from simulator.log.ground_records import TargetRow
+from simulator.operations.clock import Process
+from simulator.operations.ground.commanding import GroundCommanding
+from simulator.operations.ground.looks import LookFinder, TargetList
+from simulator.operations.ground.network import Network
+from simulator.operations.ground.onboard import Onboard
+from simulator.operations.ground.stations import Client
+from simulator.operations.spacecraft import Spacecraft
+from simulator.scenario.model import Target
 
 if TYPE_CHECKING:
     from simulator.operations.world import World
 
 
 def start_ground(world: World) -> None:
-    pass
+    targets = world.scenario.targets
+    for target in targets:
+        world.journal.add_row(partial(_target_row, target))
+    list_of = cache(lambda numbers: TargetList([targets[number] for number in numbers]))
+    clients = []
+    for craft in world.fleet:
+        keys = craft.entry
+        numbers = tuple(number for number, target in enumerate(targets) if target.entry.is_for(craft.name))
+        if numbers or keys.recorder or keys.battery or keys.asks_for_contacts:
+            onboard = Onboard(craft, LookFinder(list_of(numbers), world.sky) if numbers else None)
+            if keys.asks_for_contacts:
+                clients.append(Client(craft, onboard))
+            else:
+                world.clock.start(_watch_trajectory(craft, [onboard.trajectory_changed]))
+    if clients:
+        _connect(clients, Network(world, clients))
+
+
+def _connect(clients: Sequence[Client], network: Network) -> None:
+    for client in clients:
+        craft = client.craft
+        craft.world.clock.start(_watch_trajectory(craft, [client.onboard.trajectory_changed, network.book_again]))
+        if craft.entry.commanding == "ground":
+            craft.commanding = GroundCommanding(client, network)
+
+
+def _watch_trajectory(craft: Spacecraft, listeners: Sequence[Callable[[], None]]) -> Process[None]:
+    known = craft.trajectory
+    while True:
+        yield craft.changed.wait()
+        if craft.trajectory is not known:
+            known = craft.trajectory
+            for listener in listeners:
+                listener()
+
+
+def _target_row(target: Target) -> TargetRow:
+    site, sun = target.site, target.entry.least_sun_elevation
+    latitude, longitude, least = (
+        round(math.degrees(x), 10) for x in (site.latitude, site.longitude, site.min_elevation)
+    )
+    least_sun = round(math.degrees(sun), 10) if math.isfinite(sun) else None
+    return TargetRow(target.name, latitude, longitude, round(site.altitude_km * 1000, 6), least, least_sun)

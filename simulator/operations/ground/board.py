@@ -1,0 +1,121 @@
+"""What is asked of the stations, and what is booked so far. Times are whole microseconds."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from simulator.operations.ground.chains import Slot, Terms
+from simulator.operations.ground.occupancy import Occupancy, Span
+
+
+class Request(NamedTuple):
+    """A pass, or what is left of it."""
+
+    start: int
+    end: int
+    craft: int
+    station: int
+    priority: int = 0
+    never_sets: bool = False
+
+
+class Booking(NamedTuple):
+    start: int
+    end: int
+    craft: int
+    station: int
+    antenna: int
+
+
+@dataclass(frozen=True)
+class Facility:
+    """What a station offers."""
+
+    antennas: int
+    terms: Terms
+    outages: Occupancy = field(default_factory=Occupancy)
+
+
+@dataclass(frozen=True)
+class Situation:
+    """Where a booking starts from. What it books from `firm_until` on is booked again before it happens.
+
+    A contact `under_way` lasts at least to its end, and may go on. `ended` has the latest contact of
+    each other antenna, and `served` each spacecraft's contact time so far.
+    """
+
+    now: int
+    firm_until: int
+    under_way: Sequence[Booking] = ()
+    ended: Sequence[Booking] = ()
+    served: Mapping[int, int] = field(default_factory=dict)
+
+
+class Board:
+    """Gives only slots that clash with nothing: no outage, no other contact of the spacecraft or the antenna."""
+
+    def __init__(self, facilities: Sequence[Facility], situation: Situation) -> None:
+        self.facilities, self.situation = facilities, situation
+        self.served: dict[int, int] = defaultdict(int, situation.served)
+        self._radios: dict[int, Occupancy] = defaultdict(Occupancy)
+        self._antennas = [[Occupancy(margin=each.terms.setup) for _ in range(each.antennas)] for each in facilities]
+        self._under_way = {last.craft: last for last in situation.under_way}
+        self._booked: list[Booking] = []
+        for last in (*situation.ended, *situation.under_way):
+            self._antennas[last.station][last.antenna].take(last.start, last.end)
+        for last in self._under_way.values():
+            self._radios[last.craft].take(last.start, last.end)
+        held = {(last.station, last.antenna) for last in self._under_way.values()}
+        self._order = [
+            sorted(range(each.antennas), key=lambda antenna: (station, antenna) in held)
+            for station, each in enumerate(facilities)
+        ]
+
+    def antennas_at(self, station: int) -> list[int]:
+        """The idle ones come first, so that a contact under way is disturbed last."""
+        return self._order[station]
+
+    def is_under_way(self, request: Request) -> bool:
+        return self._contact_on(request) is not None
+
+    def slots(self, request: Request, antenna: int) -> list[Slot]:
+        """The parts of a request that an antenna could still serve."""
+        contact = self._contact_on(request)
+        joins_at = contact.end if contact and contact.antenna == antenna else None
+        occupancy, shortest = self._antennas[request.station][antenna], self.facilities[request.station].terms.shortest
+        return [
+            Slot(start, end, request.craft, start == joins_at)
+            for span in self._unserved(request)
+            for start, end in occupancy.free(*span, span[0] == joins_at)
+            if end - start >= shortest or start == joins_at
+        ]
+
+    def whole_slot(self, request: Request, antenna: int) -> Slot | None:
+        """All of a request, if the antenna can serve that. A contact under way stays on its own."""
+        contact, slots = self._contact_on(request), self.slots(request, antenna)
+        wanted = contact.end if contact else request.start, request.end
+        is_whole = len(slots) == 1 and slots[0][:2] == wanted and (contact is None or contact.antenna == antenna)
+        return slots[0] if is_whole else None
+
+    def take(self, station: int, antenna: int, slots: Iterable[Slot]) -> None:
+        for start, end, craft, continues in slots:
+            self._antennas[station][antenna].take(start, end)
+            self._radios[craft].take(start, end)
+            self.served[craft] += end - start
+            if continues:
+                self._under_way[craft] = self._under_way[craft]._replace(end=end)
+            else:
+                self._booked.append(Booking(start, end, craft, station, antenna))
+
+    def bookings(self) -> list[Booking]:
+        return sorted([*self._under_way.values(), *self._booked])
+
+    def _contact_on(self, request: Request) -> Booking | None:
+        contact = self._under_way.get(request.craft)
+        is_on = contact and contact.station == request.station and request.start <= contact.end < request.end
+        return contact if is_on else None
+
+    def _unserved(self, request: Request) -> list[Span]:
+        radio, outages = self._radios[request.craft], self.facilities[request.station].outages
+        return [part for span in radio.free(request.start, request.end) for part in outages.free(*span)]

@@ -1,0 +1,98 @@
+"""Commands that must go up in a contact: `commanding: ground`."""
+
+from simulator.astro.time import MICRO, microseconds
+from simulator.operations.clock import Process
+from simulator.operations.ground.network import Network
+from simulator.operations.ground.stations import Client, Contact
+from simulator.operations.journal import Event
+
+# Commands go up at a contact's start. In a pass this long the next start may never come, so they go up at once.
+_LIVE_PASS = 3600 * MICRO
+# Past the bookings, a contact is looked for in ever longer spans before the deadline, the first this long.
+_FIRST_SEARCH = 24 * 3600 * MICRO
+
+
+class GroundCommanding:
+    def __init__(self, client: Client, network: Network) -> None:
+        self._client, self._network, self._craft = client, network, client.craft
+
+    def deliver_by(self, t_s: float, entry: Event) -> Process[Event | None]:
+        """The plan is known from the start, so all of it goes up in the first contact."""
+        craft = self._craft
+        due = craft.world.clock.until(t_s)
+        yield due | self._client.acquired.wait()
+        uplink = None
+        if self._client.latest and craft.now_s < t_s:
+            detail = {"entry": entry.detail["entry"], "action": entry.detail["action"], "due_s": t_s}
+            uplink = self._uplink(self._client.latest, None, **detail)
+        yield due
+        if not craft.is_flying():
+            return None
+        planned = craft.record(entry.kind, uplink, **entry.detail)
+        if uplink:
+            return planned
+        action, reason = entry.detail["action"], "there was no contact before its time"
+        craft.record("command_missed", planned, action=action, reason=reason)
+        craft.world.tell(f"{craft.name}: {action} at {craft.world.utc(t_s)} does not happen: {reason}.")
+        return None
+
+    def deliver(self, cause: Event) -> Process[Event]:
+        decided_s = self._craft.now_s
+        while (contact := self._open_contact()) is None:
+            yield self._client.acquired.wait()
+        return self._uplink(contact, cause, waited_s=self._craft.now_s - decided_s)
+
+    def last_chance_s(self, t_s: float) -> float:
+        """A booked contact is counted on. A mere pass may yet be denied, so with rivals one is kept in hand."""
+        now, deadline = microseconds(self._craft.now_s), microseconds(min(t_s, self._craft.world.clock.end_s))
+        horizon = min(self._network.horizon, deadline)
+        wanted = 2 if self._network.is_shared else 1
+        chances, span = [], _FIRST_SEARCH
+        start = deadline
+        while start > horizon and len(chances) < wanted:
+            start = max(deadline - span, horizon)
+            chances, span = self._chances_unbooked(start, deadline), 4 * span
+        if len(chances) >= wanted:
+            return chances[-wanted] / MICRO
+        return max([now, *self._chances_booked(horizon)]) / MICRO
+
+    def _open_contact(self) -> Contact | None:
+        """The contact that can take a command now."""
+        contact = self._client.latest
+        if contact is None or contact.over.triggered:
+            return None
+        is_starting = contact.booking.start == microseconds(self._craft.now_s)
+        return contact if is_starting or _is_live(contact.during.aos, contact.during.los) else None
+
+    def _uplink(self, contact: Contact, cause: Event | None, **detail: object) -> Event:
+        assert contact.began is not None
+        journal, began = self._craft.world.journal, contact.began
+        detail["contact_start_s"] = began.t_s
+        return journal.record("command_uplinked", self._craft.number, began.station, cause or began, **detail)
+
+    def _chances_booked(self, deadline: int) -> list[int]:
+        """A contact can still move within its pass, so its chance is at the rise."""
+        chances = []
+        for booking in self._network.bookings:
+            if booking.craft == self._craft.number and booking.start < deadline:
+                during = self._client.outlook.pass_at(booking.station, booking.end - 1)
+                if during and _is_live(during.aos, during.los):
+                    chances.append(max(min(booking.end - MICRO, deadline), booking.start))
+                elif during:
+                    chances.append(during.aos)
+        return chances
+
+    def _chances_unbooked(self, start: int, deadline: int) -> list[int]:
+        chances = []
+        for station, aos, los in self._client.outlook.search(start, deadline)[0]:
+            facility = self._network.stations[station].facility
+            usable = [span for span in facility.outages.free(aos, los) if span[1] - span[0] >= facility.terms.shortest]
+            if usable and _is_live(aos, los):
+                chances += [max(usable[-1][1] - _LIVE_PASS, usable[-1][0]), usable[-1][1] - MICRO]
+            elif usable and aos > start:
+                chances.append(aos)
+        return sorted(chances)
+
+
+def _is_live(aos: int, los: int) -> bool:
+    return los - aos > _LIVE_PASS

@@ -1,0 +1,165 @@
+"""The ground network in the loop: it books ahead, and starts and ends each contact on time."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+from enum import IntEnum
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
+
+from simulator.astro.time import MICRO, microseconds
+from simulator.operations.ground.alarm import Alarm
+from simulator.operations.ground.board import Booking, Situation
+from simulator.operations.ground.occupancy import Occupancy
+from simulator.operations.ground.outlook import Pass
+from simulator.operations.ground.scheduling import book
+from simulator.operations.ground.stations import Client, Contact, Station
+
+if TYPE_CHECKING:
+    from simulator.operations.world import World
+
+_HOUR = 3600 * MICRO
+# A booking is firm for a period, and looks half as far again, so that it ends where a good one can go on.
+_LONGEST_PERIOD = 12 * _HOUR
+# Each burn has everything booked again. With this many passes to book, burns shorten the period.
+_MANY_REQUESTS = 500
+_SHORTEST_PERIOD = 1 * _HOUR
+_LEAST_LOOK_AHEAD = 1 * _HOUR
+
+
+class _Duty(IntEnum):
+    """In their order at one instant."""
+
+    END = 0
+    REVIEW = 1
+    BEGIN = 2
+
+
+class Network:
+    def __init__(self, world: World, clients: Sequence[Client]) -> None:
+        self._world, self._env = world, world.clock.env
+        self._clients = {client.craft.number: client for client in clients}
+        self.stations = [Station(world, number) for number in range(len(world.scenario.stations))]
+        self.is_shared = len(clients) > 1
+        self._end = microseconds(world.clock.end_s)
+        self._served = dict.fromkeys(self._clients, 0)
+        self._under_way: dict[int, Contact] = {}
+        self._agenda: deque[tuple[int, _Duty, Any]] = deque()
+        self._period, self._firm_until, self._request_count = _LONGEST_PERIOD, 0, 0
+        self.bookings: list[Booking] = []
+        self.horizon = 0
+        """How far `bookings` reach."""
+        self._alarm = Alarm(world.clock, self._work)
+        self._work()
+
+    def book_again(self) -> None:
+        """Book again at this instant, once, however many spacecraft burn in it."""
+        if self._firm_until > self._env.now:
+            self._firm_until = int(self._env.now)
+            if self._request_count > _MANY_REQUESTS:
+                self._period = max(self._period // 4, _SHORTEST_PERIOD // 2)
+            self._alarm.set(self._firm_until)
+
+    def _work(self) -> None:
+        now = int(self._env.now)
+        if self._firm_until <= now < self._end:
+            self._book(now)
+        while self._agenda and self._agenda[0][0] <= now:
+            _, duty, subject = self._agenda.popleft()
+            if duty is _Duty.END:
+                self._finish(subject)
+            elif duty is _Duty.REVIEW:
+                self._review(*subject)
+            else:
+                self._begin(subject)
+        self._alarm.set(self._agenda[0][0] if self._agenda else self._firm_until if now < self._end else None)
+
+    def _book(self, now: int) -> None:
+        self._period = min(2 * self._period, _LONGEST_PERIOD)
+        self._firm_until = now + self._period
+        self.horizon = min(self._firm_until + max(self._period // 2, _LEAST_LOOK_AHEAD), self._end)
+        if self._firm_until >= self._end:
+            self._firm_until = self._end + 1
+        requests = [each for client in self._clients.values() for each in client.outlook.requests(now, self.horizon)]
+        self._request_count = len(requests)
+        served = dict(self._served)
+        for number, contact in self._under_way.items():
+            served[number] += now - contact.booking.start
+        under_way = [self._owed(contact, now) for contact in self._under_way.values()]
+        latest = (recent[-1] for station in self.stations for recent in station.recent if recent)
+        ended = [contact.booking for contact in latest if contact.over.triggered]
+        situation = Situation(now, self._firm_until, under_way, ended, served)
+        self.bookings = book(requests, [station.facility for station in self.stations], situation)
+        self._draw_up_agenda()
+
+    def _owed(self, contact: Contact, now: int) -> Booking:
+        """A contact under way is owed its shortest length, as far as its pass and its booking allow."""
+        booking = contact.booking
+        owed = booking.start + self.stations[booking.station].facility.terms.shortest
+        return booking._replace(end=max(min(owed, booking.end, contact.during.los), now))
+
+    def _draw_up_agenda(self) -> None:
+        duties: list[tuple[int, _Duty, Any]] = []
+        for booking in self.bookings:
+            contact = self._under_way.get(booking.craft)
+            if contact and (contact.booking.start, *contact.booking[2:]) == (booking.start, *booking[2:]):
+                contact.booking = booking
+            else:
+                duties.append((booking.start, _Duty.BEGIN, booking))
+            duties.append((booking.end, _Duty.END, booking))
+        for client in self._clients.values():
+            for each in client.outlook.passes:
+                if each.aos >= self._firm_until:
+                    break
+                duties.append((each.los, _Duty.REVIEW, (client, each)))
+        self._agenda = deque(sorted((duty for duty in duties if duty[0] < self._firm_until), key=itemgetter(0, 1)))
+
+    def _begin(self, booking: Booking) -> None:
+        client = self._clients[booking.craft]
+        during = client.outlook.pass_at(booking.station, booking.start)
+        assert during is not None
+        self._under_way[booking.craft] = self.stations[booking.station].begin(booking, client, during)
+
+    def _finish(self, booking: Booking) -> None:
+        self._served[booking.craft] += booking.end - booking.start
+        self._under_way.pop(booking.craft).over.succeed()
+
+    def _review(self, client: Client, ended: Pass) -> None:
+        """Only when a pass is over is it certain that it got no contact."""
+        client.outlook.passes.remove(ended)
+        if not ended.had_contact:
+            detail = self._why_denied(client, ended) | {"aos_s": ended.aos / MICRO}
+            self._world.journal.record("contact_denied", client.craft.number, ended.station, ended.rise, **detail)
+
+    def _why_denied(self, client: Client, denied: Pass) -> dict[str, Any]:
+        station = self.stations[denied.station]
+        setup, shortest = station.facility.terms
+        if denied.los - denied.aos < shortest:
+            return {"reason": "too_short"}
+        usable = station.facility.outages.free(denied.aos, denied.los)
+        if all(end - start < shortest for start, end in usable):
+            return {"reason": "outage"}
+        own = _overlapping(client.recent, denied.aos, denied.los)
+        if own:
+            radio = Occupancy(booking[:2] for booking in own)
+            if all(end - start < shortest for span in usable for start, end in radio.free(*span)):
+                return {"reason": "spacecraft_busy", "talking_to": [self.stations[each.station].name for each in own]}
+        holders = [each for recent in station.recent for each in _overlapping(recent, denied.aos - setup, denied.los)]
+        holders += [] if holders else self._next_at(denied.station, denied.los, setup)
+        names = dict.fromkeys(self._clients[each.craft].craft.name for each in sorted(holders))
+        return {"reason": "antenna_busy", "held_by": list(names)}
+
+    def _next_at(self, station: int, now: int, setup: int) -> list[Booking]:
+        """The contacts that a station's antennas are being set up for."""
+        return [each for each in self.bookings if each.station == station and now <= each.start < now + setup]
+
+
+def _overlapping(contacts: deque[Contact], start: int, end: int) -> list[Booking]:
+    found = []
+    for contact in reversed(contacts):
+        if contact.booking.end <= start:
+            break
+        if contact.booking.start < end:
+            found.append(contact.booking)
+    return found[::-1]

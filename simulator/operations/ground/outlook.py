@@ -1,0 +1,87 @@
+"""The passes ahead of one spacecraft, in microseconds of the clock."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.astro.time import MICRO, microseconds
+from simulator.geometry import passes
+from simulator.geometry.reentry import flown_path
+from simulator.operations.ground.board import Request
+from simulator.operations.journal import Event
+from simulator.operations.spacecraft import Spacecraft
+
+# No pass of a Molniya or a navigation orbit is this long, so one that is belongs to a spacecraft that hovers.
+_NEVER_SETS = 12 * 3600 * MICRO
+_SHORTEST_HOVERING_RUN = 3600 * MICRO  # in a shorter run, an ordinary pass can last from start to end
+_SAME_PASS = 1 * MICRO  # a burn at the instant of a rise can move that rise by a hair
+
+
+@dataclass(eq=False, slots=True)
+class Pass:
+    """`rise` is its `aos` event, unless it was under way at the start."""
+
+    station: int
+    aos: int
+    los: int
+    rise: Event | None
+    had_contact: bool = False
+
+
+class Outlook:
+    def __init__(self, craft: Spacecraft) -> None:
+        self._craft = craft
+        self._end = microseconds(craft.world.clock.end_s)
+        self._trajectory = craft.trajectory
+        self._until = self._end if craft.reentry else 0
+        self.passes: list[Pass] = []
+        """In order of AOS. One stays until it is over and has been reviewed."""
+
+    @property
+    def is_void(self) -> bool:
+        return self._trajectory is not self._craft.trajectory
+
+    def requests(self, now: int, horizon: int) -> Iterator[Request]:
+        """The passes between two times, on the trajectory as it is now."""
+        needed = horizon + _NEVER_SETS
+        if self.is_void:
+            self._forecast(now, needed)
+        elif self._until < min(needed, self._end):
+            self._forecast(now, needed + 2 * (needed - now))
+        number, priority = self._craft.number, self._craft.entry.priority
+        hovering = min(_NEVER_SETS, max(self._end, _SHORTEST_HOVERING_RUN))
+        for each in self.passes:
+            if each.aos >= horizon:
+                break
+            if each.los > now:
+                never_sets = each.los - each.aos >= hovering
+                yield Request(max(each.aos, now), min(each.los, horizon), number, each.station, priority, never_sets)
+
+    def pass_at(self, station: int, at: int) -> Pass | None:
+        return next((each for each in self.passes if each.station == station and each.aos <= at < each.los), None)
+
+    def search(self, start: int, end: int) -> tuple[list[list[int]], bool]:
+        """Station, AOS and LOS of each pass in a span, and whether the spacecraft reenters in it."""
+        path, reentry = flown_path(self._craft.trajectory, start / MICRO, end / MICRO)
+        tracker = passes.PassTracker(self._craft.world.sites)
+        rows = np.concatenate([tracker.follow(path), tracker.finish(reentry.t_s if reentry else end / MICRO)])
+        rows = rows[np.lexsort((rows[:, passes.SITE], rows[:, passes.AOS]))]
+        found = rows[:, [passes.SITE, passes.AOS, passes.LOS]] * [1, MICRO, MICRO]
+        return np.rint(found).astype(np.int64).tolist(), reentry is not None
+
+    def _forecast(self, now: int, until: int) -> None:
+        """A pass under way keeps its identity, and ends now if the new trajectory does not have it."""
+        craft, until = self._craft, min(until, self._end)
+        self.passes = [each for each in self.passes if each.aos < now or each.had_contact]
+        under_way = {each.station: each for each in self.passes if each.los > now}
+        for each in under_way.values():
+            each.los = now
+        found, reenters = self.search(now, until)
+        for station, aos, los in found:
+            if aos <= now + _SAME_PASS and station in under_way:
+                under_way.pop(station).los = los
+            else:
+                rise = craft.world.journal.edge("aos", craft.number, station, aos / MICRO) if aos else None
+                self.passes.append(Pass(station, aos, los, rise))
+        self._trajectory, self._until = craft.trajectory, self._end if reenters else until

@@ -1,0 +1,110 @@
+"""A station at work: its antennas, and the contacts that hold them."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import simpy
+
+from simulator.astro.time import MICRO, microseconds
+from simulator.log.ground_records import AntennaRow, ContactRow, OutageRow
+from simulator.log.records import Row
+from simulator.operations.clock import Process, Signal
+from simulator.operations.ground.board import Booking, Facility
+from simulator.operations.ground.chains import Terms
+from simulator.operations.ground.occupancy import Occupancy
+from simulator.operations.ground.onboard import Onboard
+from simulator.operations.ground.outlook import Outlook, Pass
+from simulator.operations.journal import Event
+from simulator.operations.spacecraft import Spacecraft
+
+if TYPE_CHECKING:
+    from simulator.operations.world import World
+
+_CONTACTS_REMEMBERED = 16  # of an antenna or a spacecraft, to say who was in a denied pass's way
+
+
+@dataclass(eq=False)
+class Contact:
+    """Its booking can change while it lasts. `began` is its `contact_start` event."""
+
+    booking: Booking
+    during: Pass
+    over: simpy.Event
+    began: Event | None = None
+
+
+class Client:
+    """A spacecraft that asks for contacts."""
+
+    def __init__(self, craft: Spacecraft, onboard: Onboard) -> None:
+        self.craft, self.onboard = craft, onboard
+        self.outlook = Outlook(craft)
+        self.radio = simpy.Resource(craft.world.clock.env)
+        self.recent: deque[Contact] = deque(maxlen=_CONTACTS_REMEMBERED)
+        self.acquired = Signal(craft.world.clock)
+        """Sent as each contact begins."""
+        self.latest: Contact | None = None
+        """The last contact to have begun."""
+
+
+class Station:
+    def __init__(self, world: World, number: int) -> None:
+        self._world, self._number = world, number
+        scenario, station = world.scenario, world.scenario.stations[number]
+        entry, self.name = station.entry, station.name
+        spans = (outage.span_s(scenario.start) for outage in entry.outages)
+        in_run = ((max(from_s, 0.0), min(to_s, scenario.duration_s)) for from_s, to_s in spans)
+        outages = Occupancy((microseconds(from_s), microseconds(to_s)) for from_s, to_s in in_run if to_s > from_s)
+        terms = Terms(microseconds(entry.setup_time), max(microseconds(entry.min_contact), 1))
+        self.facility = Facility(entry.antennas, terms, outages)
+        self._antennas = [simpy.Resource(world.clock.env) for _ in range(entry.antennas)]
+        self.recent: list[deque[Contact]] = [deque(maxlen=_CONTACTS_REMEMBERED) for _ in self._antennas]
+        for antenna in range(entry.antennas):
+            self._log(AntennaRow(number, antenna + 1, entry.setup_time, entry.min_contact))
+        world.clock.start(self._report_outages())
+
+    def begin(self, booking: Booking, client: Client, during: Pass) -> Contact:
+        """Start a contact now. It lasts until its `over` is triggered."""
+        contact = Contact(booking, during, self._world.clock.env.event())
+        during.had_contact = True
+        self.recent[booking.antenna].append(contact)
+        client.recent.append(contact)
+        self._world.clock.start(self._serve(contact, client))
+        return contact
+
+    def _serve(self, contact: Contact, client: Client) -> Process[None]:
+        with self._antennas[contact.booking.antenna].request() as antenna:
+            yield antenna
+            with client.radio.request() as radio:
+                yield radio
+                yield from self._talk(contact, client)
+            yield self._world.clock.env.timeout(self.facility.terms.setup)
+
+    def _talk(self, contact: Contact, client: Client) -> Process[None]:
+        journal, craft, antenna = self._world.journal, client.craft, contact.booking.antenna + 1
+        began = journal.record("contact_start", craft.number, self._number, contact.during.rise, antenna=antenna)
+        contact.began, client.latest = began, contact
+        client.onboard.begin_contact(self._number)
+        client.acquired.send()
+        yield contact.over
+        sent, end_s = client.onboard.end_contact(), craft.now_s
+        detail = {"antenna": antenna, "duration_s": end_s - began.t_s, "downlinked_bits": sent.bits}
+        journal.record("contact_end", craft.number, self._number, began, **detail)
+        row = craft.number, self._number, antenna, began.t_s, end_s, float(sent.bits)
+        journal.add_row(lambda: ContactRow(began.number, *row, sent.mean_delay_s, sent.max_delay_s))
+
+    def _report_outages(self) -> Process[None]:
+        clock, journal = self._world.clock, self._world.journal
+        for start, end in self.facility.outages.taken():
+            yield clock.until(start / MICRO)
+            began = journal.record("outage_start", station=self._number, duration_s=(end - start) / MICRO)
+            self._log(OutageRow(self._number, start / MICRO, end / MICRO))
+            yield clock.until(end / MICRO)
+            if clock.now_s < clock.end_s:
+                journal.record("outage_end", station=self._number, cause=began)
+
+    def _log(self, row: Row) -> None:
+        self._world.journal.add_row(lambda: row)
