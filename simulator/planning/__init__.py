@@ -1,1 +1,99 @@
-"""Closed-form transfers and orbit design."""
+"""The calculators behind `satops plan`: transfers, targeting, orbit design and patched conics.
+
+Arguments and fields end in their unit. An impossible request raises `simulator.InputError`, which says why.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from simulator.planning.budget import Budget, Burn, Transfer
+    from simulator.planning.decay import Lifetime, lifetime
+    from simulator.planning.design import Design, Footprint, Repeat, footprint, repeat, sso
+    from simulator.planning.intercepts import Lambert, LambertSolution, Rendezvous, rendezvous, solve_lambert
+    from simulator.planning.orbit import Orbit, elements, state_vector
+    from simulator.planning.patched import Flyby, Hyperbola, Interplanetary, flyby, interplanetary
+    from simulator.planning.ranking import Comparison, Rank, compare
+    from simulator.planning.slots import Disposal, Phase, Relocation, dispose, phase, relocate
+    from simulator.planning.transfers import (
+        Hohmann,
+        OneTangent,
+        Spiral,
+        bielliptic,
+        hohmann,
+        one_tangent,
+        plane_change,
+        spiral,
+    )
+    from simulator.planning.windows import Porkchop, porkchop
+
+__all__ = [
+    "Budget",
+    "Burn",
+    "Comparison",
+    "Design",
+    "Disposal",
+    "Flyby",
+    "Footprint",
+    "Hohmann",
+    "Hyperbola",
+    "Interplanetary",
+    "Lambert",
+    "LambertSolution",
+    "Lifetime",
+    "OneTangent",
+    "Orbit",
+    "Phase",
+    "Porkchop",
+    "Rank",
+    "Relocation",
+    "Rendezvous",
+    "Repeat",
+    "Spiral",
+    "Transfer",
+    "bielliptic",
+    "compare",
+    "dispose",
+    "elements",
+    "flyby",
+    "footprint",
+    "hohmann",
+    "interplanetary",
+    "lifetime",
+    "one_tangent",
+    "phase",
+    "plane_change",
+    "porkchop",
+    "relocate",
+    "rendezvous",
+    "repeat",
+    "solve_lambert",
+    "spiral",
+    "sso",
+    "state_vector",
+]
+
+# Each name is imported when first used, as the propagators import this package for its formulas.
+_NAMES_BY_MODULE = {
+    "budget": ("Budget", "Burn", "Transfer"),
+    "decay": ("Lifetime", "lifetime"),
+    "design": ("Design", "Footprint", "Repeat", "footprint", "repeat", "sso"),
+    "intercepts": ("Lambert", "LambertSolution", "Rendezvous", "rendezvous", "solve_lambert"),
+    "orbit": ("Orbit", "elements", "state_vector"),
+    "patched": ("Flyby", "Hyperbola", "Interplanetary", "flyby", "interplanetary"),
+    "ranking": ("Comparison", "Rank", "compare"),
+    "slots": ("Disposal", "Phase", "Relocation", "dispose", "phase", "relocate"),
+    "transfers": ("Hohmann", "OneTangent", "Spiral", "bielliptic", "hohmann", "one_tangent", "plane_change", "spiral"),
+    "windows": ("Porkchop", "porkchop"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(f"simulator.planning.{module}"), name)
+    raise AttributeError(f"module 'simulator.planning' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

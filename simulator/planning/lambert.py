@@ -55,7 +55,7 @@ def conics(
     """
     if not seconds > 0:
         raise InputError("the time of flight must be above zero.")
-    triangle = _triangle(r1[None], r2[None], _normal(r1, r2, pole)[None])
+    triangle = _triangle(r1[None], r2[None], transfer_normal(r1, r2, pole)[None])
     time = triangle.scaled(seconds, mu)
     roots = [(float(_direct_root(triangle.shape, time)[0]), 0, False)]
     roots += _circling_roots(triangle.shape, time, min(most_revolutions, int(time[0] / math.pi)))
@@ -75,7 +75,7 @@ def in_line(r1: Floats, r2: Floats) -> bool:
     return norm(cross(unit(r1), unit(r2))) < _IN_LINE
 
 
-def _normal(r1: Floats, r2: Floats, pole: Floats) -> Floats:
+def transfer_normal(r1: Floats, r2: Floats, pole: Floats) -> Floats:
     if not in_line(r1, r2):
         normal = unit(cross(r1, r2))
         return normal if normal @ pole >= 0 else -normal

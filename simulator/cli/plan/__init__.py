@@ -1,0 +1,1 @@
+"""The kinds of `satops plan`, their flags and their tables."""

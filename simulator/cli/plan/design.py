@@ -1,0 +1,117 @@
+"""`plan` for choosing and describing an orbit."""
+
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from simulator import planning
+from simulator.cli.plan import flags
+from simulator.cli.plan.flags import (
+    TABLE,
+    Altitude,
+    Format,
+    Plot,
+    flag,
+)
+from simulator.cli.plan.output import deliver, show
+from simulator.errors import InputError
+
+commands = typer.Typer()
+
+Eccentricity = Annotated[float, flag("--eccentricity", flags.number, "The mean eccentricity.")]
+
+
+@commands.command()
+def sso(
+    altitude: Annotated[float | None, flag("--altitude", flags.altitude, "The mean altitude, like 700km.")] = None,
+    inclination: Annotated[float | None, flag("--inclination", flags.angle, "In place of the altitude.")] = None,
+    eccentricity: Eccentricity = 0.0,
+    form: Format = TABLE,
+) -> None:
+    """The sun-synchronous orbit at an altitude or an inclination."""
+    show(planning.sso(altitude, inclination_deg=inclination, eccentricity=eccentricity), form)
+
+
+def _inclination(text: str) -> float | None:
+    return None if text.strip().lower() in ("sun-synchronous", "sso") else flags.angle(text)
+
+
+@commands.command()
+def repeat(
+    revolutions: Annotated[int, typer.Option(metavar="N", help="The revolutions in one cycle.")],
+    days: Annotated[int, typer.Option(metavar="N", help="The days in one cycle.")],
+    inclination: Annotated[float | None, flag("--inclination", _inclination, "Default: sun-synchronous.")] = None,
+    eccentricity: Eccentricity = 0.0,
+    form: Format = TABLE,
+) -> None:
+    """The orbit whose ground track repeats."""
+    show(planning.repeat(revolutions, days, inclination_deg=inclination, eccentricity=eccentricity), form)
+
+
+@commands.command()
+def footprint(
+    altitude: Altitude,
+    min_elevation: Annotated[float, flag("--min-elevation", flags.angle, "The least elevation that counts.")] = 0.0,
+    form: Format = TABLE,
+) -> None:
+    """The Earth's angular radius, the swath and the longest pass."""
+    show(planning.footprint(altitude, min_elevation), form)
+
+
+@commands.command()
+def elements(
+    position: Annotated[flags.Triple | None, flag("--position", flags.position, "Like 7000km,0km,150km.")] = None,
+    velocity: Annotated[flags.Triple | None, flag("--velocity", flags.velocity, "Like 0km/s,7.5km/s,1km/s.")] = None,
+    axis: Annotated[float | None, flag("--semi-major-axis", flags.length, "Negative for a hyperbola.")] = None,
+    parameter: Annotated[float | None, flag("--semi-latus-rectum", flags.length, "In place of the axis.")] = None,
+    eccentricity: Annotated[float | None, flag("--eccentricity", flags.number, "Default: 0.")] = None,
+    inclination: Annotated[float | None, flag("--inclination", flags.angle, "Default: 0.")] = None,
+    raan: Annotated[float | None, flag("--raan", flags.angle, "Default: 0.")] = None,
+    arg_perigee: Annotated[float | None, flag("--arg-perigee", flags.angle, "Default: 0.")] = None,
+    true_anomaly: Annotated[float | None, flag("--true-anomaly", flags.angle, "Default: 0.")] = None,
+    epoch: Annotated[
+        datetime | None, flag("--epoch", flags.date, "Take vectors as GCRF, and elements on this date's equator.")
+    ] = None,
+    form: Format = TABLE,
+    plot: Plot = None,
+) -> None:
+    """Turn a state vector into elements, or elements into one."""
+    shape = eccentricity, inclination, raan, arg_perigee, true_anomaly
+    has_elements = any(value is not None for value in (axis, parameter, *shape))
+    if position and velocity and not has_elements:
+        orbit = planning.elements(position, velocity, epoch=epoch)
+    elif has_elements and not position and not velocity:
+        orbit = planning.state_vector(
+            axis, *(value or 0.0 for value in shape), semi_latus_rectum_km=parameter, epoch=epoch
+        )
+    else:
+        raise InputError("give either --position and --velocity, or --semi-major-axis and the other elements.")
+    deliver(orbit, form, plot)
+
+
+@commands.command()
+def lifetime(
+    altitude: Annotated[float, flag("--altitude", flags.altitude, "The mean altitude; with --apogee, the perigee's.")],
+    mass: Annotated[float, flag("--mass", flags.mass, "Like 12kg.")],
+    area: Annotated[float, flag("--area", flags.area, "The mean area that meets the air, like 0.1m2.")],
+    cd: Annotated[float, flag("--cd", flags.number, "The drag coefficient.")] = 2.2,
+    apogee: Annotated[float | None, flag("--apogee", flags.altitude, "The apogee's altitude.")] = None,
+    inclination: Annotated[float, flag("--inclination", flags.angle, "The inclination.")] = 51.6,
+    f107: Annotated[float, flag("--f107", flags.number, "The solar flux F10.7, held steady.")] = 150.0,
+    ap: Annotated[float, flag("--ap", flags.number, "The geomagnetic index Ap, held steady.")] = 15.0,
+    form: Format = TABLE,
+    plot: Plot = None,
+) -> None:
+    """Decay under drag, against the 5-year and 25-year rules."""
+    decay = planning.lifetime(
+        altitude,
+        mass_kg=mass,
+        area_m2=area,
+        cd=cd,
+        apogee_altitude_km=apogee,
+        inclination_deg=inclination,
+        f107=f107,
+        ap=ap,
+    )
+    deliver(decay, form, plot)
