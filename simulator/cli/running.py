@@ -1,69 +1,88 @@
 """`run` and `resume`: flying a scenario, and the summary after it."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from simulator.cli.messages import printable, progress_bar, say, shell_word
-from simulator.cli.options import DEFAULT_LOG, LogOutput, LogPath, ScenarioPath, Settings, overrides_from
+from simulator.cli.options import (
+    DEFAULT_LOG,
+    Cluster,
+    LogOutput,
+    LogPath,
+    ScenarioPath,
+    Settings,
+    Workers,
+    overrides_from,
+)
 from simulator.cli.rows import print_rows
 from simulator.cli.wording import counted, span
 from simulator.errors import InputError
 
+if TYPE_CHECKING:
+    from simulator.log.reader import Reader
+
 commands = typer.Typer()
+
+ReportOutput = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
 
 _SPACECRAFT_LISTED = 12
 
 
-ReportOutput = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
-
-
 @commands.command()
 def run(
-    scenario: ScenarioPath, db: LogOutput = DEFAULT_LOG, settings: Settings = None, report: ReportOutput = None
+    scenario: ScenarioPath,
+    db: LogOutput = DEFAULT_LOG,
+    settings: Settings = None,
+    report: ReportOutput = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
 ) -> None:
     """Fly a scenario, and add the run to a log."""
     import simulator
 
-    if report:
-        _check_report_path(report, db, scenario)
+    check_report_path(report, db, scenario)
     loaded = simulator.load(scenario, overrides_from(settings))
     with writing_a_log(), progress_bar(f"Flying {loaded.name}") as progress:
-        log = simulator.run(loaded, db, progress=progress)
+        log = simulator.run(loaded, db, workers=workers, cluster=cluster, progress=progress)
     print_summary(db, log.run)
-    if report:
-        from simulator.report.page import write_report
-
-        write_report(db, log.run, report)
-        print(f"\nReport: {printable(str(report))}")
+    write_report_if_asked(report, db, log.run)
 
 
 @commands.command()
 def resume(
     db: LogPath,
-    run: Annotated[int | None, typer.Option(metavar="N", help="The run. Default: the latest stopped one.")] = None,
+    run: Annotated[
+        int | None, typer.Option(metavar="N", help="The run. Default: the latest stopped one, and its sweep.")
+    ] = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
 ) -> None:
-    """Finish a run that was interrupted or killed."""
+    """Finish a run or a sweep that was interrupted or killed."""
+    import simulator
+    from simulator.cli.sweeping import print_sweep
     from simulator.log.reader import Reader
+    from simulator.log.sweeps import runs_left
 
     with Reader(db) as reader:
-        info = reader.run(reader.run_to_resume() if run is None else run)
-    if info.status == "complete":
-        print(f"Nothing to resume: {'every run' if run is None else f'run {run}'} in {shell_word(db)} is complete.")
+        chosen = reader.run_to_resume() if run is None else run
+        info = reader.run(chosen)
+        is_sweep = run is None and bool(runs_left(reader, info.id))
+    if chosen is None or info.status == "complete":
+        print(
+            "Nothing to resume: " + ("no run has anything left to fly." if run is None else f"run {run} is complete.")
+        )
         return
-    from simulator.operations import running
-
     with writing_a_log(), progress_bar(f"Resuming {info.name}") as progress:
-        running.resume(db, info.id, progress=progress)
-    print_summary(db, info.id)
+        log = simulator.resume(db, run, workers=workers, cluster=cluster, progress=progress)
     with Reader(db) as reader:
         if other := reader.run_to_resume():
             say(reader.shortfall(reader.run(other)))
+    (print_sweep if is_sweep else print_summary)(db, log.run)
 
 
 @contextmanager
@@ -78,15 +97,22 @@ def writing_a_log() -> Iterator[None]:
         raise typer.Exit(1) from None
 
 
-def _check_report_path(report: Path, *inputs: Path) -> None:
-    if report.resolve() in [each.resolve() for each in inputs]:
-        raise InputError(f"--report {report}: this would overwrite the log or the scenario. Name another file.")
-    if report.is_dir():
-        raise InputError(f"--report {report}: this is a folder. Name a file, like report.html.")
-    if not report.parent.is_dir():
-        raise InputError(f"--report {report}: the folder {report.parent} does not exist. Create it first.")
-    if not os.access(report if report.exists() else report.parent, os.W_OK):
-        raise InputError(f"--report {report}: cannot be written: it or its folder is read-only.")
+def check_report_path(report: Path | None, db: Path, scenario: Path) -> None:
+    """Before flying, so that a long run does not end in a refusal."""
+    if report is not None:
+        from simulator.report.output import check_output
+
+        check_output(report, db)
+        if report.resolve() == scenario.resolve():
+            raise InputError(f"{report}: this is the scenario. Choose another name for the report.")
+
+
+def write_report_if_asked(report: Path | None, db: Path, run_id: int) -> None:
+    if report is not None:
+        from simulator.report.page import write_report
+
+        write_report(db, run_id, report)
+        print(f"\nReport: {printable(str(report))}")
 
 
 def print_summary(db: Path, run_id: int) -> None:
@@ -96,18 +122,38 @@ def print_summary(db: Path, run_id: int) -> None:
     with Reader(db) as reader:
         info = reader.run(run_id)
         summary = show(reader, "summary", run_id, Filters())
-        rows = list(summary.rows)
+        rows, ground = list(summary.rows), _ground_line(reader, run_id)
     passes, eclipses, burns, dv_m_s = (sum(row[k] for row in rows) for k in range(2, 6))
     print(printable(f"Run {info.id} in {db}: {info.name}, {span(info.duration_s)} from {info.start_utc}"))
     print(
         f"{len(rows):,} spacecraft, {counted(passes, 'pass', 'passes')}, {counted(eclipses, 'eclipse')}, "
-        f"{counted(burns, 'burn')}, {dv_m_s:,.2f} m/s of delta-v\n"
+        f"{counted(burns, 'burn')}, {dv_m_s:,.2f} m/s of delta-v\n{ground}"
     )
     print_rows(summary.columns, islice(rows, _SPACECRAFT_LISTED))
     if len(rows) > _SPACECRAFT_LISTED:
         print(f"... and {len(rows) - _SPACECRAFT_LISTED:,} more: satops show {shell_word(db)} summary")
     print("\nNext:")
-    for topic, count in (("passes", passes), ("burns", burns), ("track", not passes and not burns)):
-        if count:
+    for topic, has_rows in (("passes", passes), ("contacts", ground), ("budget", burns), ("timeline", True)):
+        if has_rows:
             print(f"  satops show {shell_word(db)} {topic}")
-    print(f'  satops sql {shell_word(db)} "select kind, count(*) from events where run_id = {run_id} group by kind"')
+    print(f"  satops report {shell_word(db)} --output report.html")
+
+
+def _ground_line(reader: "Reader", run_id: int) -> str:
+    """Empty if no spacecraft asked for a contact or lost data."""
+    from simulator.log.figures import amount
+    from simulator.log.topic import NOT_AN_EDGE
+
+    [(contacts, down, denied, lost)] = reader.all(
+        f"""SELECT count(*), total(downlinked_bits),
+            (SELECT count(*) FROM _events WHERE run_id = :run AND kind = 'contact_denied' AND {NOT_AN_EDGE}),
+            (SELECT total(lost) FROM (
+                SELECT max(lost_bits) AS lost FROM _onboard WHERE run_id = :run GROUP BY spacecraft
+            ))
+        FROM _contacts WHERE run_id = :run""",
+        {"run": run_id},
+    )
+    if not (contacts or denied or lost):
+        return ""
+    data = f"{amount('bits', down)} downlinked, {amount('bits', lost)} lost"
+    return f"{counted(contacts, 'contact')}, {denied:,} denied, {data}\n"

@@ -14,7 +14,7 @@ from simulator.log.claims import is_claimed
 from simulator.log.identity import connect_read_only, damaged, error_code, holds_a_log, revision_of, revisions
 
 if TYPE_CHECKING:
-    from simulator.scenario.model import Scenario
+    from simulator.scenario.model import Scenario, Source
 
 Parameters = Sequence[object] | Mapping[str, object]
 
@@ -144,9 +144,10 @@ class Reader:
         return RunInfo(*found[0])
 
     def run_to_resume(self) -> int | None:
-        """The latest stopped run, or else the latest live one."""
+        """The latest stopped run, or else the latest live one. A sweep's failed case is an answer, and no stop."""
         found = self.all(
-            "SELECT id FROM _runs WHERE status != 'complete' ORDER BY live_status(id, status) = 'running', id DESC"
+            "SELECT id FROM _runs WHERE status != 'complete' AND NOT (status = 'failed' AND id IN (SELECT run_id FROM "
+            "_cases)) ORDER BY live_status(id, status) = 'running', status = 'failed', id DESC"
         )
         return found[0][0] if found else None
 
@@ -162,12 +163,16 @@ class Reader:
     def scenario(self, run_id: int) -> "Scenario":
         """The run's scenario, loaded from the log's copies of its files."""
         from simulator.scenario.loading import reload
+
+        return reload(self.source(run_id))
+
+    def source(self, run_id: int) -> "Source":
         from simulator.scenario.model import Source
 
         [(name, text, overrides)] = self.all("SELECT file_name, scenario, overrides FROM _runs WHERE id = ?", [run_id])
         stored = self.all("SELECT name, content FROM _inputs JOIN _files USING (sha256) WHERE run_id = ?", [run_id])
         files = {file: zlib.decompress(content) for file, content in stored}
-        return reload(Source(name, text, json.loads(overrides), files))
+        return Source(name, text, json.loads(overrides), files)
 
 
 def _only_reading(action: int, subject: str | None, *_: str | None) -> int:

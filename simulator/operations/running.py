@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,11 +14,14 @@ from simulator.log.claims import still_running
 from simulator.log.database import WriteError, check_writable, open_for_writing
 from simulator.log.reader import Reader
 from simulator.log.records import Batch
+from simulator.log.sweeps import runs_left
 from simulator.log.writer import ReplayDiffers, RunWriter
+from simulator.operations.cluster import connected
 from simulator.operations.custom import UserProcess, start_user_processes
+from simulator.operations.fleet_parts import batches_on
 from simulator.operations.world import World
-from simulator.scenario.loading import load
-from simulator.scenario.model import Scenario
+from simulator.scenario.loading import load, reload
+from simulator.scenario.model import Scenario, Source
 
 DEFAULT_LOG = "satops.db"
 _PROCESSES = "<Python processes>"
@@ -29,21 +32,22 @@ def run(
     db: str | PathLike[str] = DEFAULT_LOG,
     *,
     processes: Sequence[UserProcess] = (),
+    workers: int | None = None,
+    cluster: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Log:
     """Fly a scenario, or anything that `load` takes, and add the run to the log at `db`.
 
+    The fleet is split over `workers` local processes, or over the Dask `cluster` at that address.
     `progress` is called with the share of the run that is in the log. Bad input raises InputError
     before the log is touched.
     """
     path = Path(db)
     check_writable(path)
     scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
-    world = World(scenario)
-    start_user_processes(world, processes)
-    with closing(open_for_writing(path)) as connection:
+    with _flight(scenario, processes, workers, cluster) as batches, closing(open_for_writing(path)) as connection:
         writer = RunWriter.begin(connection, _noting(scenario, processes))
-        write_batches(writer, world.batches(), progress)
+        write_batches(writer, batches, progress)
     return Log(path, writer.run_id)
 
 
@@ -52,31 +56,34 @@ def resume(
     run: int | None = None,
     *,
     processes: Sequence[UserProcess] = (),
+    workers: int | None = None,
+    cluster: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Log:
-    """Finish a stopped run; by default the latest one that is not complete. A complete run is left alone.
+    """Finish a stopped run; by default the latest one, with the rest of its sweep. A complete run is left alone.
 
     It is flown again from the log's copy of its scenario, and checked against what is logged. A run
     that had `processes` needs the same ones again. Raises InputError if it cannot be resumed.
     """
     path = Path(db)
     with Reader(path) as reader:
-        info = reader.run(reader.run_to_resume() if run is None else run)
-        if info.status == "complete":
+        chosen = reader.run_to_resume() if run is None else run
+        info = reader.run(chosen)
+        if chosen is None or info.status == "complete":
             return Log(path, info.id)
-        if info.status == "running":
-            raise still_running(path, info.id)
-        scenario = reader.scenario(info.id)
-    had, given = scenario.source.files.get(_PROCESSES, b"").decode(), _names(processes)
-    if had != given:
-        raise InputError(
-            f"{path}: run {info.id} had Python processes ({had}), whose code is not in the log. "
-            "Resume it from Python with the same ones: simulator.resume(db, processes=[...])."
-            if had
-            else f"{path}: run {info.id} had no Python processes. Resume it without any."
-        )
-    with closing(open_for_writing(path)) as connection:
-        write_batches(RunWriter.reopen(connection, info.id), _flown(scenario, processes), progress)
+        of_sweep = runs_left(reader, info.id) if run is None else []
+        for each in map(reader.run, of_sweep or [info.id]):
+            if each.status == "running":
+                raise still_running(path, each.id)
+        source = reader.source(info.id)
+    _check_processes(f"{path}: run {info.id}", source, processes)
+    if of_sweep:
+        from simulator.operations.sweeping import finish
+
+        finish(path, of_sweep, workers=workers, cluster=cluster, progress=progress)
+        return Log(path, of_sweep[0])
+    with _flight(reload(source), processes, workers, cluster) as batches, closing(open_for_writing(path)) as connection:
+        write_batches(RunWriter.reopen(connection, info.id), batches, progress)
     return Log(path, info.id)
 
 
@@ -117,10 +124,30 @@ def _with_causes(error: BaseException | None) -> Iterator[BaseException]:
         error = error.__cause__
 
 
-def _flown(scenario: Scenario, processes: Sequence[UserProcess]) -> Iterator[Batch]:
-    world = World(scenario)
-    start_user_processes(world, processes)
-    yield from world.batches()
+@contextmanager
+def _flight(
+    scenario: Scenario, processes: Sequence[UserProcess], workers: int | None, cluster: str | None
+) -> Iterator[Iterable[Batch]]:
+    if processes and (cluster is not None or (workers or 1) > 1):
+        raise InputError("Python processes run in this process only. Leave out `workers` and `cluster`.")
+    with connected(workers, cluster) as client:
+        if client:
+            yield batches_on(client, scenario)
+        else:
+            world = World(scenario)
+            start_user_processes(world, processes)
+            yield world.batches()
+
+
+def _check_processes(run: str, source: Source, processes: Sequence[UserProcess]) -> None:
+    had = source.files.get(_PROCESSES, b"").decode()
+    if processes and not had:
+        raise InputError(f"{run} had no Python processes. Resume it without any.")
+    if had != _names(processes):
+        raise InputError(
+            f"{run} had Python processes ({had}), whose code is not in the log. "
+            "Resume it from Python with the same ones: simulator.resume(db, processes=[...])."
+        )
 
 
 def _noting(scenario: Scenario, processes: Sequence[UserProcess]) -> Scenario:

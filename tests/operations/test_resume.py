@@ -166,7 +166,7 @@ def test_resume_picks_the_stopped_run_and_then_has_nothing_to_do(stopped, satops
     simulator.run("scenario.yaml", "log.db")
     assert "Run 1 in log.db" in satops("resume", "log.db").out
     assert progress_of("log.db") == [("complete", 45)] * 2
-    assert satops("resume", "log.db")[:2] == (0, "Nothing to resume: every run in log.db is complete.\n")
+    assert satops("resume", "log.db")[:2] == (0, "Nothing to resume: no run has anything left to fly.\n")
 
 
 def test_a_failure_is_kept_as_the_run_s_note(write):
