@@ -1,7 +1,9 @@
 """Dates as people and programs write them."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from functools import cache
 
 from simulator.astro.time import Instant
 from simulator.errors import InputError, quote
@@ -21,7 +23,8 @@ _TIME = (
     r"(?:(?:t|,? |[_:])(?P<hour>\d\d?)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,](?P<fraction>\d*))?)?)"
     r" ?(?P<half>am|pm)?)? ?(?:z|utcg?|gmt|ut)? ?(?:(?P<sign>[+-])(?P<zone>\d\d?)(?::?(?P<zone_minute>\d\d))?)?"
 )
-_PATTERNS = [re.compile(date + _TIME, re.ASCII) for date in _DATES]
+_USUAL = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?Z?", re.ASCII)
+_FIRST_DAY, _LAST_DAY = "1900-01-01", "2053-10-01"  # of the Sun and Moon ephemeris
 
 
 def looks_like_date(text: str) -> bool:
@@ -30,8 +33,11 @@ def looks_like_date(text: str) -> bool:
 
 def parse_instant(text: str) -> Instant:
     """A date with an optional time. It is UTC unless it has an offset."""
+    if _USUAL.fullmatch(text):  # a shortcut for files with a million of them
+        with suppress(ValueError):
+            return Instant.from_datetime(datetime.fromisoformat(text))
     plain = " ".join(re.sub("[\u2010-\u2015\u2212]", "-", text).lower().split())
-    match = next((found for pattern in _PATTERNS if (found := pattern.fullmatch(plain))), None)
+    match = next((found for date in _DATES if (found := re.fullmatch(date + _TIME, plain, re.ASCII))), None)
     if match is None:
         raise InputError(f"{quote(text)} is not a date. Write it in UTC, like 2026-08-22T06:30:00Z.")
     parts = {key: value for key, value in match.groupdict().items() if value}
@@ -42,6 +48,19 @@ def parse_instant(text: str) -> Instant:
         return instant.in_leap_second() if second == 60 else instant
     except (ValueError, OverflowError) as error:
         raise InputError(f"{quote(text)} is not a date: {error}.") from None
+
+
+def parse_run_date(text: str) -> Instant:
+    """A date at which a spacecraft can be flown."""
+    instant, (first, last) = parse_instant(text), _flyable_span()
+    if not first <= instant <= last:
+        raise InputError(f"{quote(text)} is outside the Sun and Moon ephemeris: {_FIRST_DAY} to {_LAST_DAY}.")
+    return instant
+
+
+@cache
+def _flyable_span() -> tuple[Instant, Instant]:
+    return parse_instant(f"{_FIRST_DAY}T00:00:00"), parse_instant(f"{_LAST_DAY}T00:00:00")
 
 
 def _midnight(parts: dict[str, str]) -> datetime:

@@ -1,9 +1,13 @@
 """Bytes as editors and spreadsheets save them, turned into text."""
 
 import codecs
+import json
 import re
+from typing import Any
 
 from simulator.errors import InputError
+
+LONGEST_NAME = 200
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,8 +19,11 @@ _ARCHIVES = {
     b"PK\x03\x04": "a zip archive or a spreadsheet",
     b"\x1f\x8b": "gzip-compressed",
     b"%PDF": "a PDF",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet or a word processor's document",
+    b"{\\rtf": "a rich-text document",
 }
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
+_NOT_SPACE = re.compile(r"\S")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 
 
@@ -34,8 +41,30 @@ def decode(content: bytes, name: str) -> str:
     text = text.rstrip("\0\x1a")  # padding, and the end mark of DOS
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file.")
-    text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.isascii() else _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text))
+
+
+def plain_name(text: str) -> str | None:
+    """A name from a file as the log can keep it: on one line, with single spaces, and of bounded length."""
+    name = " ".join(text[: 2 * LONGEST_NAME].split())[:LONGEST_NAME]
+    return (name if name.isprintable() else re.sub("[\ud800-\udfff\0]", "\ufffd", name)) or None
+
+
+def parse_json(text: str, name: str) -> list[Any]:
+    """The values of a file, which may have been joined from several. Numbers stay the text that was written."""
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+    values, position = [], 0
+    try:
+        while ahead := _NOT_SPACE.search(text, position):
+            value, position = decoder.raw_decode(text, ahead.start())
+            values.append(value)
+    except json.JSONDecodeError as error:
+        cause = f"the JSON is damaged or cut short at column {error.colno}: {error.msg.lower()}"
+        raise InputError(f"{name}:{error.lineno}: {cause}.") from None
+    except RecursionError:
+        raise InputError(f"{name}: the JSON is nested hundreds deep, which is too deep.") from None
+    return values
 
 
 def _encoding(content: bytes) -> str:

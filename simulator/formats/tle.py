@@ -2,14 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from functools import cache
 
 from simulator.astro.constants import DAY, TAU
 from simulator.astro.time import MICRO, Instant
 from simulator.errors import InputError, quote
+from simulator.formats.text import plain_name
 from simulator.propagation.element_set import ElementSet
+
+FASTEST_REV_DAY = 20.0  # an orbit at the surface makes 17
+SGP4_XP = "these are SGP4-XP elements (ephemeris type 4), which SGP4 cannot fly"
 
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # 10 to 33, without I and O
 _NUMBER = r"(?P<number>[A-HJ-NP-Z]\d{4}|\d{1,5})"
@@ -26,42 +30,74 @@ _SECOND = re.compile(
     rf"(?P<perigee>{_ANGLE}) +(?P<anomaly>{_ANGLE}) +(?P<motion>\d\d?\.\d{{8}}) *\d{{0,6}}",
     re.ASCII,
 )
-_LINE_START = re.compile(r"([12]) +[A-Z]?\d{1,5}[A-Z]? .*\d\.\d")
+_LINE_START = re.compile(r"[12] +[A-Z]?\d{1,5}[A-Z]? .*\d\.\d|1 [A-Z\d]\d{4}[UCS]\b")
+_DEBRIS = re.compile(r"\d\.\d{4} .{0,60}\d{7}|\.\d{8}")  # what is left of a damaged line, which is no name
+_CATALOG_NUMBER = re.compile(r"[0-9]{1,9}|[A-HJ-NP-Z][0-9]{4}")
 _CHECKSUM_VALUES = bytes(int(chr(c)) if 48 <= c <= 57 else c == ord("-") for c in range(256))
 _LINE_LENGTH = 69
 
 
+def holds_tle(text: str) -> bool:
+    return any(_LINE_START.match(line) for _, line in _lines(text))
+
+
 def read_tle(text: str, place: Callable[[int], str], warn: Callable[[str], None]) -> list[ElementSet]:
     """Every usable set, in order. `place` names a line for messages. Damaged sets are skipped."""
-    lines = [(n, line.strip().replace("\t", " ")) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    kinds = [match[1] if (match := _LINE_START.match(line)) else None for _, line in lines] + [None]
+    lines = list(_lines(text))
+    kinds = [line[0] if _LINE_START.match(line) else None for _, line in lines] + [None]
     sets: list[ElementSet] = []
     faults: list[str] = []
     for index, (number, line) in enumerate(lines):
         if kinds[index] == "2" and kinds[index - 1] != "1":
-            faults.append(f"{place(number)}: line 2 of an element set has no line 1 before it")
+            faults.append(f"{place(number)}: line 2 of an element set has no line 1 before it.")
         elif kinds[index] == "1" and kinds[index + 1] != "2":
-            faults.append(f"{place(number)}: line 1 of an element set has no line 2 after it")
+            faults.append(f"{place(number)}: line 1 of an element set has no line 2 after it.")
         elif kinds[index] == "1":
             name = _name(lines[index - 1][1]) if index and kinds[index - 1] is None else None
+            pair = [lines[index], (lines[index + 1][0], _in_its_columns(lines[index + 1][1]))]
             try:
-                sets.append(_element_set(line, lines[index + 1][1], name))
+                sets.append(_element_set(line, pair[1][1], name))
             except InputError as error:
-                faults.append(f"{place(number)}: {error}")
+                faults.append(f"{place(pair[1][0] if _FIRST.fullmatch(line) else number)}: {error}.")
                 continue
-            for at, checked in lines[index : index + 2]:
+            for at, checked in pair:
                 if not _checksum_holds(checked):
                     warn(f"{place(at)}: wrong checksum. The set is used, but check it for a typing error.")
-    if not sets:
+    if not sets and not faults:
         holds = f"It begins {quote(lines[0][1])}." if lines else "It is empty."
-        raise InputError(faults[0] if faults else f"{place(1)}: no element set found. {holds}")
+        raise InputError(f"{place(1)}: no element set found. {holds}")
+    return usable_sets(sets, faults, warn)
+
+
+def usable_sets(sets: list[ElementSet], faults: list[str], warn: Callable[[str], None]) -> list[ElementSet]:
+    """Faults are warnings beside a usable set, and an error without one."""
+    if faults and not sets:
+        raise InputError(faults[0] + (" No other set in the file is usable either." if faults[1:] else ""))
     for fault in faults:
-        warn(f"{fault}. The set is skipped.")
+        warn(f"{fault} The set is skipped.")
     return sets
 
 
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Without the quotes and empty cells of a spreadsheet, or the marks of a quoted mail."""
+    plain = text.replace("\t", " ").replace("\u2212", "-").replace("\u2013", "-")
+    for number, padded in enumerate(plain.split("\n"), 1):
+        line = padded.strip().lstrip("> ").rstrip(",; ")
+        if line := line[1:-1].strip() if line[:1] == line[-1:] == '"' else line:
+            yield number, line
+
+
 def _name(line: str) -> str | None:
-    return None if line.startswith("#") else line.removeprefix("0 ").strip() or None
+    is_name = not line.startswith(("#", "<", "```")) and line != "0" and not _DEBRIS.search(line)
+    return plain_name(line.removeprefix("0 ")) if is_name else None
+
+
+def _in_its_columns(second_line: str) -> str:
+    """An aligned line may have notes after its last column, and spaces for the eccentricity's first zeros."""
+    if not second_line[11:12] == second_line[37:38] == second_line[54:55] == ".":
+        return second_line
+    line = second_line[:_LINE_LENGTH] if second_line[_LINE_LENGTH : _LINE_LENGTH + 1] == " " else second_line
+    return line[:26] + line[26:33].lstrip().zfill(7) + line[33:] if line[26] == " " != line[32] else line
 
 
 def _checksum_holds(line: str) -> bool:
@@ -79,10 +115,10 @@ def _element_set(first_line: str, second_line: str, name: str | None) -> Element
     if number != catalog_number(second["number"]):
         raise InputError(f"line 1 is of object {first['number']}, but line 2 is of {second['number']}")
     if first["theory"] == "4":
-        raise InputError("these are SGP4-XP elements (ephemeris type 4), which SGP4 cannot fly")
+        raise InputError(SGP4_XP)
     inclination, *angles = (float(second[key]) for key in ("inclination", "raan", "perigee", "anomaly"))
     day, revolutions = float(first["day"]), float(second["motion"])
-    if inclination > 180 or max(angles) > 360 or not 0 < revolutions < 20 or day >= 368:
+    if inclination > 180 or max(angles) > 360 or not 0 < revolutions < FASTEST_REV_DAY or day >= 368:
         raise InputError("an angle, the mean motion or the day of this element set is out of range")
     epoch = Instant.from_unix_us(_new_year_us(int(first["year"])) + round((day - 1) * DAY * MICRO))
     raan, perigee, anomaly = map(math.radians, angles)
@@ -90,8 +126,10 @@ def _element_set(first_line: str, second_line: str, name: str | None) -> Element
     return ElementSet(epoch, revolutions * TAU / DAY, *shape, _unpack(first["bstar"]), number, name)
 
 
-def catalog_number(text: str) -> int:
-    """Digits, or Alpha-5: `A0001` is 100001."""
+def catalog_number(text: str) -> int | None:
+    """Up to nine digits, or Alpha-5: `A0001` is 100001. None for any other text."""
+    if not _CATALOG_NUMBER.fullmatch(text):
+        return None
     return int(text) if text.isdigit() else (10 + _ALPHA5.index(text[0])) * 10000 + int(text[1:])
 
 

@@ -4,8 +4,8 @@ from simulator.astro.arrays import norm
 from simulator.astro.constants import DAY
 from simulator.operations.journal import Event
 from simulator.operations.spacecraft import Spacecraft
-from simulator.propagation.sgp4 import HistoryArc, Sgp4Arc
-from simulator.scenario.orbit_files import ElementHistory
+from simulator.propagation.sgp4 import History, HistoryArc, Sgp4Arc
+from simulator.scenario.catalog import ElementHistory
 
 STALE_AFTER_S = 14 * DAY
 
@@ -20,8 +20,8 @@ class ElementWatch:
         craft, orbit = self._craft, self._craft.design.orbit
         if isinstance(orbit, ElementHistory) and craft.design.propagator != "sgp4" and not craft.reentry:
             craft.record("propagator_changed", **{"from": "sgp4", "to": craft.design.propagator})  # type: ignore[arg-type]
-            epochs_s = [each.epoch.since(craft.world.sky.start) for each in orbit.sets]
-            self._check_age(min(epochs_s, key=abs), 0.0, 0.0)
+            history = History(craft.world.sky, orbit.sets, orbit.switch)
+            self._check_age(history.sets[history.index_at(0.0)].epoch.since(history.sky.start), 0.0, 0.0)
 
     def review(self, from_s: float, to_s: float) -> None:
         craft = self._craft

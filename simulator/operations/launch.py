@@ -16,13 +16,14 @@ from simulator.guidance.insertion import (
     insert_repeating,
 )
 from simulator.operations.force_models import forces_for
+from simulator.propagation.ephemeris import Ephemeris, EphemerisArc
 from simulator.propagation.forces import Forces
 from simulator.propagation.numerical import NumericalArc
 from simulator.propagation.sgp4 import History, HistoryArc
 from simulator.propagation.trajectory import Arc, Trajectory
 from simulator.propagation.two_body import TwoBodyArc
+from simulator.scenario.catalog import ElementHistory
 from simulator.scenario.model import Scenario, Slot, Spacecraft
-from simulator.scenario.orbit_files import ElementHistory
 from simulator.scenario.orbits import ClassicalOrbit, DesignOrbit, GeostationaryOrbit, RepeatOrbit, StateOrbit
 
 
@@ -39,14 +40,14 @@ def first_arc(scenario: Scenario, craft: Spacecraft, sky: Sky) -> tuple[Arc, Ree
     if isinstance(craft.orbit, ElementHistory):
         arc: Arc = HistoryArc(History(sky, craft.orbit.sets, craft.orbit.switch), 0.0, mass_kg, forces)
         reentry = reentry_before_start(arc)
-        keeps_elements = craft.propagator == "sgp4"
+    elif isinstance(craft.orbit, Ephemeris):
+        arc, reentry = EphemerisArc(sky, craft.orbit, 0.0, mass_kg, forces), None
     else:
         epoch = getattr(craft.orbit, "epoch", None)
         epoch_s = epoch.since(sky.start) if epoch else 0.0
         arc = _at_epoch(craft, lambda state: coast(sky, epoch_s, state, mass_kg, forces), sky, epoch_s)
         reentry = find_reentry(Trajectory([arc]), epoch_s, 0.0)
-        keeps_elements = False
-    if reentry or keeps_elements:
+    if reentry or craft.propagator in ("sgp4", "ephemeris"):
         return arc, reentry
     return coast(sky, 0.0, arc.state(0.0), mass_kg, forces), None
 

@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.constants import TAU
+from simulator.astro.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
+from simulator.astro.elements import Elements
 from simulator.astro.sky import Sky, teme_to_fixed
 from simulator.astro.time import on_clock
 from simulator.propagation.element_set import ElementSet
@@ -19,6 +20,8 @@ from simulator.propagation.numerical import NumericalArc
 from simulator.propagation.trajectory import Arc
 
 Switch = Literal["nearest", "latest"]
+
+_SCREEN = np.linspace(0.0, 1.0, 12)  # of a set's time in force; once SGP4's decay has begun, it lasts
 
 
 class Sgp4Arc(Arc):
@@ -59,21 +62,54 @@ class History:
     """The sets of one object in order of epoch, and the times at which each hands over to the next."""
 
     def __init__(self, sky: Sky, sets: Sequence[ElementSet], switch: Switch) -> None:
-        by_epoch = {each.epoch: each for each in sets}  # of sets with one epoch, the last wins
         self.sky = sky
-        self.sets = [by_epoch[epoch] for epoch in sorted(by_epoch)]
+        self.sets = _in_order(sets)
         epochs = [each.epoch.since(sky.start) for each in self.sets]
         self.switches_s = [on_clock((a + b) / 2) if switch == "nearest" else b for a, b in pairwise(epochs)]
+
+    def index_at(self, t_s: float) -> int:
+        """Of the set in force."""
+        return bisect_right(self.switches_s, t_s)
 
 
 class HistoryArc(Sgp4Arc):
     """Flight on the set of a history that is in force at `start_s`. A burn leaves the history."""
 
     def __init__(self, history: History, start_s: float, mass_kg: float, forces: Forces) -> None:
-        index = bisect_right(history.switches_s, start_s)
+        index = history.index_at(start_s)
         super().__init__(history.sky, start_s, history.sets[index], mass_kg, forces)
         self.history = history
         self.end_s = history.switches_s[index] if index < len(history.switches_s) else math.inf
 
     def following(self) -> Arc:
         return HistoryArc(self.history, self.end_s, self.start_mass_kg, self.forces)
+
+
+def flyable_sets(sets: Sequence[ElementSet], switch: Switch) -> tuple[list[ElementSet], list[ElementSet]]:
+    """The sets in order of epoch, and apart from them those that would decay or fail while they are in force.
+
+    The next set that does fly shows that the object was still in orbit. With none, the decay is real.
+    """
+    *earlier, last = _in_order(sets)
+    kept, dropped = [last], []
+    is_in_orbit_later = _flies(last, 0.0, 0.0)
+    for index in reversed(range(len(earlier))):
+        each, share = earlier[index], 0.5 if switch == "nearest" else 1.0
+        from_s = (1 - share) * earlier[max(index - 1, 0)].epoch.since(each.epoch)
+        flies = _flies(each, from_s, share * kept[-1].epoch.since(each.epoch))
+        (kept if flies or not is_in_orbit_later else dropped).append(each)
+        is_in_orbit_later = is_in_orbit_later or flies
+    return kept[::-1], dropped[::-1]
+
+
+def _in_order(sets: Sequence[ElementSet]) -> list[ElementSet]:
+    by_epoch = {each.epoch: each for each in sets}  # of sets with one epoch, the last wins
+    return [by_epoch[epoch] for epoch in sorted(by_epoch)]
+
+
+def _flies(elements: ElementSet, from_s: float, to_s: float) -> bool:
+    positions, velocities = elements.teme(from_s + (to_s - from_s) * _SCREEN)
+    if not np.isfinite(positions).all():
+        return False
+    ends = (Elements.from_state(np.concatenate([positions[k], velocities[k]])) for k in (0, -1))
+    return all(orbit.perigee_radius > EARTH_RADIUS + REENTRY_ALTITUDE for orbit in ends)

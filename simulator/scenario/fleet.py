@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from simulator.astro.constants import TAU
 from simulator.errors import quote
+from simulator.formats.opm import OrbitParameters
+from simulator.propagation.ephemeris import Ephemeris
+from simulator.scenario.catalog import ElementHistory, with_number
 from simulator.scenario.document import Document
 from simulator.scenario.fields import Refusal
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.model import Slot, Spacecraft
-from simulator.scenario.orbit_files import ElementHistory, OrbitSource
-from simulator.scenario.orbits import ClassicalOrbit, DesignOrbit
+from simulator.scenario.orbit_files import OrbitSource
+from simulator.scenario.orbits import ClassicalOrbit, DesignOrbit, StateOrbit
 from simulator.scenario.problems import located
 from simulator.scenario.schema import MOST_SPACECRAFT, ScenarioFile, SpacecraftEntry
 
@@ -34,11 +37,16 @@ def _members(entry: SpacecraftEntry, index: int, inputs: Inputs, where: str) -> 
     found = entry.orbit.objects(inputs, where)
     members = []
     for each in found:
-        name = each.name or str(each.norad_id)
+        name = each.label
         if entry.name:
             name = entry.name if len(found) == 1 else f"{entry.name} {name}"
-        members.append(Spacecraft(name, each.norad_id, "", each.orbit, Slot(), entry, index))
+        orbit = _as_state(each.orbit) if isinstance(each.orbit, OrbitParameters) else each.orbit
+        members.append(Spacecraft(name, each.norad_id, "", orbit, Slot(), entry, index))
     return members
+
+
+def _as_state(opm: OrbitParameters) -> StateOrbit:
+    return StateOrbit.model_construct(position=opm.state[:3], velocity=opm.state[3:], epoch=opm.epoch)
 
 
 def _spread(members: list[Spacecraft], entry: SpacecraftEntry) -> list[Spacecraft]:
@@ -61,11 +69,11 @@ def _spread(members: list[Spacecraft], entry: SpacecraftEntry) -> list[Spacecraf
 
 
 def _with_propagator(craft: Spacecraft) -> Spacecraft:
-    has_elements = isinstance(craft.orbit, ElementHistory)
-    propagator = craft.entry.propagator or ("sgp4" if has_elements else "numerical")
+    has_elements, has_table = isinstance(craft.orbit, ElementHistory), isinstance(craft.orbit, Ephemeris)
+    propagator = craft.entry.propagator or ("sgp4" if has_elements else "ephemeris" if has_table else "numerical")
     if propagator == "sgp4" and not has_elements:
         raise Refusal("sgp4 needs an element set. Give the orbit as a TLE, or use j2 or numerical.", "propagator")
-    if propagator == "ephemeris":
+    if propagator == "ephemeris" and not has_table:
         raise Refusal("ephemeris needs an orbit from an OEM file.", "propagator")
     return replace(craft, propagator=propagator)
 
@@ -76,7 +84,7 @@ def _named_uniquely(fleet: list[Spacecraft], document: Document) -> tuple[Spacec
     named: dict[str, Spacecraft] = {}
     for craft in fleet:
         if counts[craft.name] > 1 and craft.norad_id is not None and craft.name != craft.entry.name:
-            craft = replace(craft, name=f"{craft.name} ({craft.norad_id})")
+            craft = replace(craft, name=with_number(craft.name, craft.norad_id))
         if craft.name in named:
             first = document.place(("spacecraft", named[craft.name].entry_index))
             message = f"the spacecraft {quote(craft.name)} is also at {first}. Give each its own name."

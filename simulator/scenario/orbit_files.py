@@ -1,36 +1,32 @@
-"""Orbits that come from element sets, and the objects that they hold."""
+"""The forms of `orbit` that have to be read: a TLE, files, or a query to CelesTrak."""
 
 import re
 from abc import abstractmethod
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field, model_validator
 
-from simulator.errors import quote, suggest
-from simulator.formats.tle import catalog_number, read_tle
-from simulator.propagation.element_set import ElementSet
+from simulator.errors import InputError
+from simulator.formats.opm import OrbitParameters
+from simulator.formats.tle import read_tle
 from simulator.propagation.sgp4 import Switch
+from simulator.scenario.catalog import ElementHistory as ElementHistory
+from simulator.scenario.catalog import FoundObject, histories, matching, objects_in, screened
+from simulator.scenario.celestrak import QUERY_KEYS, Query, fetch
 from simulator.scenario.fields import Name, Refusal, Section
 from simulator.scenario.inputs import Inputs
 
+MOST_FILES = 10_000
 
-@dataclass(frozen=True)
-class ElementHistory:
-    sets: tuple[ElementSet, ...]
-    switch: Switch
+_AS_LIST = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
 
-
-@dataclass(frozen=True)
-class FoundObject:
-    name: str | None
-    norad_id: int | None
-    orbit: ElementHistory
+Selection = Annotated[list[Name] | Name | None, _AS_LIST]
 
 
 class OrbitSource(Section):
     """An orbit form that has to be read, and may hold many objects."""
+
+    switch: Switch = "nearest"
 
     @abstractmethod
     def objects(self, inputs: Inputs, where: str) -> list[FoundObject]:
@@ -42,63 +38,74 @@ class TleOrbit(OrbitSource):
         str | list[str],
         BeforeValidator(lambda given: "\n".join(map(str, given)) if isinstance(given, list) else given),
     ]
-    switch: Switch = "nearest"
 
     def objects(self, inputs: Inputs, where: str) -> list[FoundObject]:
         # YAML folds the lines of a plain or quoted text into one, and keeps `\n` in single quotes.
         text = re.sub(r"\\n| (?=1 +\w{1,5}[UCS] |2 +\w{1,5} +\d+\.\d{4} )", "\n", str(self.tle))
         sets = read_tle(text, lambda line: f"{where}.tle, line {line}", inputs.warn)
-        return _histories(sets, self.switch)
+        return [screened(each, inputs.warn) for each in histories(sets, self.switch)]
 
 
-class FileOrbit(OrbitSource):
-    file: str
-    select: Annotated[
-        list[Name] | Name | None,
-        BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
-    ] = None
-    switch: Switch = "nearest"
+class _Selectable(OrbitSource):
+    select: Selection = None
+
+    def _chosen(self, files: list[str], inputs: Inputs) -> list[FoundObject]:
+        """In the order asked for."""
+        found = objects_in(files, inputs, self.switch)
+        if self.select == []:
+            raise Refusal("the list is empty. Leave 'select' out to take every object.", "select")
+        chosen: dict[int, None] = {}
+        for index, text in enumerate(self.select or ()):
+            try:
+                chosen |= dict.fromkeys(matching(found, text, files[0] if len(files) == 1 else "the files"))
+            except InputError as error:
+                raise Refusal(str(error), "select", index) from None
+        return [screened(found[k], inputs.warn) for k in chosen or range(len(found))]
+
+
+class FileOrbit(_Selectable):
+    file: Annotated[Annotated[list[str], Field(min_length=1, max_length=MOST_FILES)] | str, _AS_LIST]
+    maneuvers: bool = True
 
     def objects(self, inputs: Inputs, where: str) -> list[FoundObject]:
-        sets = read_tle(inputs.text(self.file), lambda line: f"{self.file}:{line}", inputs.warn)
-        found = _histories(sets, self.switch)
-        return found if self.select is None else _selected(found, list(self.select), self.file)
+        found = self._chosen(list(self.file), inputs)
+        has_opm = any(isinstance(each.orbit, OrbitParameters) for each in found)
+        if has_opm and len(found) > 1:
+            raise Refusal("an OPM brings its own mass and plan, so it needs a spacecraft entry of its own.", "file")
+        if self.given("maneuvers") and not has_opm:
+            raise Refusal("this is for the maneuvers of an OPM, and the file is not one. Remove it.", "maneuvers")
+        if self.given("switch") and not any(isinstance(each.orbit, ElementHistory) for each in found):
+            raise Refusal("this chooses among element sets, and the file has none. Remove it.", "switch")
+        return found
 
 
-ORBIT_FILE_FORMS: dict[type[Section], tuple[str, ...]] = {TleOrbit: ("tle",), FileOrbit: ("file",)}
+class CelestrakQuery(Section):
+    catnr: Name | None = None
+    group: Name | None = None
+    name: Name | None = None
+    intdes: Name | None = None
+
+    @model_validator(mode="after")
+    def _asks_one_thing(self) -> Self:
+        self.query()
+        return self
+
+    def query(self) -> Query:
+        keys = [key for key in QUERY_KEYS if getattr(self, key)]
+        if len(keys) != 1:
+            raise InputError(f"give one of {', '.join(QUERY_KEYS)}, as in {{catnr: 25544}}.")
+        return Query.of(keys[0], getattr(self, keys[0]))
 
 
-def _histories(sets: list[ElementSet], switch: Switch) -> list[FoundObject]:
-    by_number: dict[int | None, list[ElementSet]] = {}
-    for each in sets:
-        by_number.setdefault(each.norad_id, []).append(each)
-    found = []
-    for number, history in by_number.items():
-        named = [each for each in reversed(history) if each.name]
-        name = max(named, key=lambda each: each.epoch).name if named else None
-        found.append(FoundObject(name, number, ElementHistory(tuple(history), switch)))
-    return found
+class CelestrakOrbit(_Selectable):
+    celestrak: CelestrakQuery
+
+    def objects(self, inputs: Inputs, where: str) -> list[FoundObject]:
+        return self._chosen([fetch(self.celestrak.query(), inputs)], inputs)
 
 
-def _selected(found: list[FoundObject], wanted: list[str], file: str) -> list[FoundObject]:
-    """In the order asked for. A whole name or number wins over reading it as a glob."""
-    if not wanted:
-        raise Refusal("the list is empty. Leave 'select' out to take every object.", "select")
-    names = [(each.name or "").casefold() for each in found]
-    by_number = {each.norad_id: k for k, each in enumerate(found)}
-    chosen: dict[int, None] = {}
-    for index, text in enumerate(wanted):
-        number = catalog_number(text) if re.fullmatch("[0-9]{1,9}|[A-HJ-NP-Z][0-9]{4}", text) else -1
-        folded = text.casefold()
-        matches = (
-            ([by_number[number]] if number in by_number else [])
-            or [k for k, name in enumerate(names) if name == folded]
-            or [k for k, name in enumerate(names) if fnmatchcase(name, folded)]
-        )
-        if not matches:
-            labels = [each.name if each.name and number < 0 else str(each.norad_id) for each in found]
-            containing = [label for label in labels if folded in label.casefold()]
-            hint = suggest(text, containing or labels)
-            raise Refusal(f"nothing in {file} matches {quote(text)}. {hint}", "select", index)
-        chosen |= dict.fromkeys(matches)
-    return [found[k] for k in chosen]
+ORBIT_FILE_FORMS: dict[type[Section], tuple[str, ...]] = {
+    TleOrbit: ("tle",),
+    FileOrbit: ("file",),
+    CelestrakOrbit: ("celestrak",),
+}

@@ -1,0 +1,92 @@
+"""Horizon masks: two columns of degrees, as a table or in STK's .aem format."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from simulator.errors import InputError, quote
+from simulator.formats.numbers import read_degrees
+from simulator.formats.table import Row, find_table
+
+MOST_MASK_POINTS = 36_000
+
+MaskPoints = tuple[tuple[float, float], ...]
+
+_AZIMUTH = re.compile(r"az(i|im|imuth?)?(?![a-z])|bearing", re.IGNORECASE)
+_ELEVATION = re.compile(r"(min(imum)?[ _]?)?(el|ele|elev|elevation)(?![a-z])|alt|horizon|mask", re.IGNORECASE)
+_DATA = re.compile(r'"?[-+\u2212]?[.,]?\d')
+
+
+def read_mask(text: str, name: str) -> MaskPoints:
+    """Azimuths and elevations in radians."""
+    points = []
+    for line, cells in _rows(text, name):
+        try:
+            points.append(_point(cells))
+        except InputError as error:
+            raise InputError(f"{name}:{line}: {error}.") from None
+        if len(points) > MOST_MASK_POINTS:
+            raise InputError(f"{name}: the mask has more than the limit of {MOST_MASK_POINTS:,} points.")
+    if not points:
+        holds = f"It begins {quote(text.strip())}." if text.strip() else "It is empty."
+        raise InputError(f"{name}: no mask found. Each line holds an azimuth and an elevation in degrees. {holds}")
+    stated = re.search(r"(?i)NumberOfPoints\s+(\d{1,9})", text)
+    if stated and int(stated[1]) != len(points):
+        raise InputError(f"{name}: NumberOfPoints is {stated[1]}, but the file has {len(points)}. Is it cut short?")
+    try:
+        return within_one_turn(tuple(points))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def within_one_turn(points: MaskPoints) -> MaskPoints:
+    """Points in [0, 360] degrees. Two at one azimuth are a vertical edge, in the order given."""
+    azimuths = [azimuth for azimuth, _ in points]
+    if points and max(azimuths) - min(azimuths) > math.tau + 1e-12:
+        raise InputError("the azimuths span more than one turn. Keep them from 0 to 360.")
+    return tuple((azimuth + math.tau if azimuth < 0 else azimuth, elevation) for azimuth, elevation in points)
+
+
+def _rows(text: str, name: str) -> Iterator[Row]:
+    table = find_table(text, name, lambda cells: len(_places(cells)) == 2)
+    if table is None:
+        yield from _bare_rows(text)
+        return
+    places = _places(table.header)
+    if any("rad" in table.header[k].lower() for k in places):
+        raise InputError(f"{name}:{table.line}: the angles are in radians, and degrees are needed.")
+    for line, cells in table.rows:
+        fits = max(places) < len(cells) and not any(cells[len(table.header) :])
+        yield line, [cells[k] for k in places] if fits else cells
+
+
+def _places(header: list[str]) -> list[int]:
+    """The columns of the azimuth and the elevation, as far as the header names them."""
+    found = ([k for k, cell in enumerate(header) if pattern.match(cell)] for pattern in (_AZIMUTH, _ELEVATION))
+    return [places[0] for places in found if places]
+
+
+def _bare_rows(text: str) -> Iterator[Row]:
+    """Lines of words are titles before the first point, and STK's closing keywords after it."""
+    has_begun = is_swapped = False
+    for number, padded in enumerate(text.split("\n"), 1):
+        line = padded.partition("#")[0].strip(" \t,;")
+        if not has_begun and not _DATA.match(line):
+            words = re.sub(r"[(\[].*?[)\]]", "", line[:200]).split()
+            is_swapped = is_swapped or _places(words) == [1, 0]
+        elif line and not line.upper().startswith("END"):
+            has_begun = True
+            separator = next((mark for mark in (";", "\t", r",? +") if re.search(mark, line)), ",")
+            cells = re.findall('"(.*?)"', line) or re.split(f"(?:{separator})+", line)
+            yield number, cells[::-1] if is_swapped else cells
+
+
+def _point(cells: list[str]) -> tuple[float, float]:
+    if len(cells) != 2:
+        raise InputError(f"an azimuth and an elevation are needed here, and not {quote(' | '.join(cells))}")
+    azimuth, elevation = map(read_degrees, cells)
+    if abs(azimuth) > 360:
+        raise InputError(f"the azimuth {azimuth:g} is beyond 360 degrees")
+    if not -90 <= elevation <= 90:
+        raise InputError(f"the elevation {elevation:g} is beyond 90 degrees. The azimuth comes first")
+    return math.radians(azimuth), math.radians(elevation)

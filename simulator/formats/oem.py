@@ -1,0 +1,148 @@
+"""Orbit ephemeris messages (OEM), as KVN or XML."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY, MU
+from simulator.astro.time import MICRO, Instant
+from simulator.errors import InputError, quote
+from simulator.formats.ccsds import STATE_UNITS, Field, Record, impossible_state, read_epoch
+from simulator.formats.numbers import read_number
+from simulator.propagation.ephemeris import Segment
+
+LONGEST_STEP_S = 10 * DAY
+
+_WIDEST_STEP_RAD = 1.0  # of a circular orbit at that height; a wider step is no longer good to meters
+_WORST_MISMATCH = 0.3  # between a step and its mean velocity; the curve of the orbit explains under 0.1
+
+
+@dataclass(frozen=True)
+class ObjectSegment:
+    name: str | None
+    designator: str
+    segment: Segment
+
+
+def read_oem(fields: Iterable[Field], name: str, warn: Callable[[str], None]) -> list[ObjectSegment]:
+    found = []
+    for block in _blocks(fields, name):
+        label = block.metadata.object_name(), block.metadata.text("OBJECT_ID", "")
+        found += [ObjectSegment(*label, segment) for segment in block.segments(warn)]
+    if not found:
+        raise InputError(f"{name}: this OEM has no segment with two states or more.")
+    return found
+
+
+class _Block:
+    """The metadata and the states that follow one META_START."""
+
+    def __init__(self, metadata: Record) -> None:
+        metadata.require_earth()
+        metadata.frame()
+        self.metadata, self.time_system = metadata, metadata.time_system()
+        self._lines: list[int] = []
+        self._tai_us: list[int] = []
+        self._states: list[list[float]] = []
+
+    def add_line(self, field: Field) -> None:
+        words = field.text.split()
+        if len(words) in (8, 11) and ":" in words[1]:  # a space for the T
+            words[:2] = [" ".join(words[:2])]
+        try:
+            if len(words) not in (7, 10):
+                raise InputError(f"a state is a time and six or nine numbers, and this is {quote(field.text)}")
+            self._add(field.line, read_epoch(words[0], self.time_system), list(map(read_number, words[1:7])))
+        except InputError as error:
+            raise InputError(f"{self.metadata.file}:{field.line}: {str(error).rstrip('.')}.") from None
+
+    def add_record(self, line: int, record: Record) -> None:
+        state = [record.number(key, unit) for key, unit in STATE_UNITS.items()]
+        self._add(line, record.instant("EPOCH", self.time_system), state)
+
+    def _add(self, line: int, epoch: Instant, state: list[float]) -> None:
+        self._lines.append(line)
+        self._tai_us.append(epoch.tai_us)
+        self._states.append(state)
+
+    def _place(self, index: int) -> str:
+        return f"{self.metadata.file}:{self._lines[index]}"
+
+    def segments(self, warn: Callable[[str], None]) -> Iterator[Segment]:
+        """Two states at one time are the two sides of an impulse, and end one segment and begin the next."""
+        if len(self._states) < 2:
+            return
+        first = Instant(self._tai_us[0])
+        t_s, states = (np.array(self._tai_us) - first.tai_us) / MICRO, np.array(self._states)
+        self._check_order(np.diff(t_s))
+        if fault := impossible_state(states):
+            raise InputError(f"{self._place(fault[0])}: {fault[1]}.")
+        states = self.metadata.to_gcrf(first, t_s, states)
+        self._check_steps(np.diff(t_s), states, warn)
+        start, stop = self._usable("USEABLE_START_TIME", 0), self._usable("USEABLE_STOP_TIME", -1)
+        for a, b in pairwise([0, *(np.flatnonzero(np.diff(t_s) == 0) + 1), len(t_s)]):
+            span = max(start, first.after(t_s[a])), min(stop, first.after(t_s[b - 1]))
+            if span[0] < span[1]:
+                yield Segment(*span, t_s[a:b] - span[0].since(first), states[a:b])
+
+    def _usable(self, key: str, index: int) -> Instant:
+        given = self.metadata.values.get(key)
+        return self.metadata.instant(key, self.time_system) if given else Instant(self._tai_us[index])
+
+    def _check_order(self, steps_s: Floats) -> None:
+        if steps_s.min() < 0:
+            raise InputError(f"{self._place(int((steps_s < 0).argmax()) + 1)}: this state is earlier than the last.")
+        if steps_s.max() > LONGEST_STEP_S:
+            cause = f"this state is more than {LONGEST_STEP_S / DAY:.0f} days after the last, too far to interpolate"
+            raise InputError(f"{self._place(int(steps_s.argmax()) + 1)}: {cause}.")
+
+    def _check_steps(self, steps_s: Floats, states: Floats, warn: Callable[[str], None]) -> None:
+        radius = np.linalg.norm(states[:, :3], axis=1)
+        turns = steps_s * np.sqrt(MU / np.minimum(radius[:-1], radius[1:]) ** 3)
+        close = (turns > 0) & (turns <= _WIDEST_STEP_RAD)
+        moved = np.diff(states[:, :3], axis=0)[close]
+        expected = ((states[1:, 3:] + states[:-1, 3:]) / 2 * steps_s[:, None])[close]
+        mismatched = np.linalg.norm(moved - expected, axis=1) > _WORST_MISMATCH * np.linalg.norm(moved, axis=1)
+        if mismatched.sum() > len(mismatched) / 2:
+            cause = "the velocities do not match the positions. Check the units, the times and REF_FRAME"
+            raise InputError(f"{self._place(0)}: {cause}.")
+        if turns.max() > _WIDEST_STEP_RAD:
+            widest = int(turns.argmax())
+            warn(
+                f"{self._place(widest + 1)}: states are {math.ceil(steps_s[widest] / 60):,} min apart, "
+                "so positions between them may be off by tens of meters or more."
+            )
+
+
+def _blocks(fields: Iterable[Field], name: str) -> Iterator[_Block]:
+    block: _Block | None = None
+    stream = iter(fields)
+    for field in stream:
+        if field.key == "META_START":
+            if block:
+                yield block
+            block = _Block(_record(field, stream, name))
+        elif field.key == "COVARIANCE_START":
+            _record(field, stream, name)
+        elif block and field.key == "STATE_START":
+            block.add_record(field.line, _record(field, stream, name))
+        elif block and not field.key:
+            block.add_line(field)
+    if block:
+        yield block
+
+
+def _record(opening: Field, stream: Iterator[Field], name: str) -> Record:
+    """The fields up to the keyword that closes `opening`."""
+    record, closing = Record(name, opening.line), opening.key.replace("START", "STOP")
+    for field in stream:
+        if field.key == closing:
+            return record
+        if field.key == "META_START":
+            break
+        record.add(field)
+    raise InputError(f"{name}:{opening.line}: this {opening.key} has no {closing}.")

@@ -1,0 +1,119 @@
+"""Orbit parameter messages (OPM), as KVN or XML: one state, the spacecraft's mass and areas, and planned burns."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from simulator.astro.sky import Sky
+from simulator.astro.time import Instant
+from simulator.formats.ccsds import STATE_UNITS, Field, Record, impossible_state
+
+MOST_MANEUVERS = 10_000
+
+BurnFrame = Literal["GCRF", "RTN", "VNB"]
+
+# Each local frame as one of ours, with the row that gives each of our axes from its own.
+_SAME = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+_LOCAL_FRAMES: dict[str, tuple[BurnFrame, tuple[tuple[int, int, int], ...]]] = {
+    "RTN": ("RTN", _SAME),
+    "RSW": ("RTN", _SAME),
+    "RIC": ("RTN", _SAME),
+    "QSW": ("RTN", _SAME),
+    "VNB": ("VNB", _SAME),
+    "VNC": ("VNB", _SAME),
+    "TNW": ("VNB", ((1, 0, 0), (0, 0, 1), (0, -1, 0))),
+    "NTW": ("VNB", ((0, 1, 0), (0, 0, 1), (1, 0, 0))),
+}
+
+
+@dataclass(frozen=True)
+class PlannedBurn:
+    ignition: Instant
+    duration_s: float
+    propellant_kg: float
+    frame: BurnFrame
+    dv_km_s: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Surface:
+    area_m2: float
+    coefficient: float | None
+
+
+@dataclass(frozen=True)
+class OrbitParameters:
+    """The state is GCRF."""
+
+    name: str | None
+    epoch: Instant
+    state: tuple[float, ...]
+    mass_kg: float | None
+    drag: Surface | None
+    radiation: Surface | None
+    burns: tuple[PlannedBurn, ...]
+
+
+def read_opm(fields: Iterable[Field], name: str) -> OrbitParameters:
+    main, maneuvers = _records(list(fields), name)
+    main.require_earth()
+    epoch = main.instant("EPOCH", main.time_system())
+    state = np.array([[main.number(key, unit) for key, unit in STATE_UNITS.items()]])
+    if fault := impossible_state(state):
+        raise main.error("X", fault[1])
+    return OrbitParameters(
+        name=main.object_name(),
+        epoch=epoch,
+        state=tuple(main.to_gcrf(epoch, np.zeros(1), state)[0].tolist()),
+        mass_kg=_amount(main, "MASS", "kg"),
+        drag=_surface(main, "DRAG"),
+        radiation=_surface(main, "SOLAR_RAD"),
+        burns=tuple(_burn(each, main.time_system()) for each in maneuvers),
+    )
+
+
+def _records(fields: list[Field], name: str) -> tuple[Record, list[Record]]:
+    main = Record(name, fields[0].line)
+    maneuvers: list[Record] = []
+    for field in fields:
+        if not field.key.startswith("MAN_"):
+            main.add(field)
+            continue
+        if not maneuvers or field.key in maneuvers[-1].values:
+            maneuvers.append(Record(name, field.line))
+        maneuvers[-1].add(field)
+        if len(maneuvers) > MOST_MANEUVERS:
+            raise maneuvers[-1].error(field.key, f"the file has more than the limit of {MOST_MANEUVERS:,} maneuvers")
+    return main, maneuvers
+
+
+def _amount(record: Record, key: str, unit: str = "") -> float | None:
+    """None where the file leaves it out, or writes zero for unknown."""
+    amount = record.optional_number(key, unit)
+    if amount is not None and amount < 0:
+        raise record.error(key, "this cannot be negative")
+    return amount or None
+
+
+def _surface(record: Record, prefix: str) -> Surface | None:
+    """A coefficient of zero turns the force off."""
+    area_m2, key = _amount(record, f"{prefix}_AREA", "m**2"), f"{prefix}_COEFF"
+    if area_m2 is None or record.optional_number(key) == 0:
+        return None
+    return Surface(area_m2, _amount(record, key))
+
+
+def _burn(record: Record, time_system: str) -> PlannedBurn:
+    ignition = record.instant("MAN_EPOCH_IGNITION", time_system)
+    dv = np.array([record.number(f"MAN_DV_{axis}", "km/s") for axis in (1, 2, 3)])
+    local = record.text("MAN_REF_FRAME").upper().removesuffix("_ROTATING")
+    if local in _LOCAL_FRAMES:
+        frame, axes = _LOCAL_FRAMES[local]
+        dv = np.array(axes) @ dv
+    else:
+        frame, dv = "GCRF", dv @ Sky(ignition).rotation(record.frame("MAN_REF_FRAME"), 0.0)
+    # The standard writes the change of mass as negative; no burn gains any, so either sign is a loss.
+    used_kg = abs(record.optional_number("MAN_DELTA_MASS", "kg") or 0.0)
+    return PlannedBurn(ignition, _amount(record, "MAN_DURATION", "s") or 0.0, used_kg, frame, tuple(dv.tolist()))

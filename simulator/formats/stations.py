@@ -1,0 +1,210 @@
+"""Lists of ground stations, as CSV or GeoJSON."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import Any
+
+from simulator.errors import InputError, quote
+from simulator.formats.masks import MaskPoints
+from simulator.formats.numbers import read_coordinate, read_degrees, read_number
+from simulator.formats.table import Table, find_table
+from simulator.formats.text import parse_json, plain_name
+from simulator.geometry.sites import Site
+
+MOST_ROWS = 100_000
+USUAL_MIN_ELEVATION_DEG = 5.0
+
+# What each value may be called, best first, once its unit and all but its letters are gone.
+_HEADINGS = {
+    "name": "name stationname sitename station groundstation site title label location city code id stationid",
+    "latitude": "latitude lat geodeticlatitude stationlatitude",
+    "longitude": "longitude lon long lng geodeticlongitude stationlongitude",
+    "altitude": "altitude alt height hae ellipsoidalheight ellipsoidheight antennaheight",
+    "min_elevation": "minelevation minimumelevation minelev minel elevationmask elmask mask maskangle minhorizon",
+    "elevation": "elevation elev ele",
+}
+_METERS = {"m": 1.0, "meters": 1.0, "metres": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
+_DEGREES = ("deg", "degrees", "dd", "dms")
+_DIRECTIONS = {"n": 1, "north": 1, "e": 1, "east": 1, "s": -1, "south": -1, "w": -1, "west": -1}
+_UNITS = {*_METERS, *_DEGREES, *_DIRECTIONS, "rad", "radians"}
+_NOISE = {"in", "decimal", "wgs", "amsl", "asl", "msl"}
+_LOWEST_M, _HIGHEST_M = -1000, 50_000
+_EMPTY = ("", "-", "n/a", "na", "nan", "null", "none")
+
+
+@dataclass(frozen=True)
+class ListedStation:
+    name: str
+    latitude_deg: float
+    longitude_deg: float
+    altitude_m: float | None = None
+    min_elevation_deg: float | None = None
+
+    def site(self, altitude_km: float | None, min_elevation: float | None, mask: MaskPoints, usual: float) -> Site:
+        """The first two win over the file's values. `usual` is the lowest elevation where neither gives one."""
+        if min_elevation is None:
+            min_elevation = usual if self.min_elevation_deg is None else math.radians(self.min_elevation_deg)
+        altitude_km = (self.altitude_m or 0.0) / 1000 if altitude_km is None else altitude_km
+        longitude = math.remainder(math.radians(self.longitude_deg), math.tau)
+        return Site(math.radians(self.latitude_deg), longitude, altitude_km, min_elevation, mask)
+
+
+@dataclass(frozen=True)
+class _Column:
+    heading: str
+    index: int
+    units: frozenset[str]
+
+
+def read_stations(text: str, name: str, warn: Callable[[str], None]) -> list[ListedStation]:
+    """Stations with no name are named for the file, and those that share one are numbered."""
+    stations: list[ListedStation] = []
+    uses: Counter[str] = Counter()
+    for place, columns, cells in _rows(text, name):
+        try:
+            station = _station(columns, cells)
+        except InputError as error:
+            raise InputError(f"{place}: {error}.") from None
+        station = replace(station, name=station.name or f"{PurePath(name).stem} {len(stations) + 1}")
+        uses[station.name] += 1
+        if (use := uses[station.name]) > 1:
+            warn(f"{place}: an earlier station is also named {quote(station.name)}, so this one gets ({use}) added.")
+        stations.append(replace(station, name=f"{station.name} ({use})") if use > 1 else station)
+        if len(stations) > MOST_ROWS:
+            raise InputError(f"{name}: the file has more than the limit of {MOST_ROWS:,} places.")
+    if not stations:
+        raise InputError(f"{name}: the file lists no station.")
+    return stations
+
+
+_Row = tuple[str, dict[str, _Column], list[str]]  # the place, what the cells are, and the cells
+
+
+def _rows(text: str, name: str) -> Iterator[_Row]:
+    if re.match(r'\s*(\{\s*["}]|\[\s*[]{])', text):
+        return _json_rows(parse_json(text, name), name)
+    if table := find_table(text, name, lambda cells: {"latitude", "longitude"} <= _columns(cells).keys()):
+        return _table_rows(table, name)
+    holds = f"It begins {quote(text.strip())}." if text.strip() else "It is empty."
+    raise InputError(f"{name}: this is not GeoJSON, or a table with a header like 'name,latitude,longitude'. {holds}")
+
+
+def _table_rows(table: Table, name: str) -> Iterator[_Row]:
+    columns, width = _columns(table.header), len(table.header)
+    for line, cells in table.rows:
+        if any(cells[width:]):
+            cause = f"this row has {len(cells)} values, and the header has {width}. Quote those that hold a comma"
+            raise InputError(f"{name}:{line}: {cause}.")
+        yield f"{name}:{line}", columns, cells + [""] * (width - len(cells))
+
+
+def _json_rows(values: list[Any], name: str) -> Iterator[_Row]:
+    """GeoJSON features, or plain objects with the same keys as a table's header."""
+    lists = (value.get("features", [value]) if isinstance(value, dict) else value for value in values)
+    for value in values:
+        crs = str(value.get("crs") or "CRS84") if isinstance(value, dict) else "CRS84"
+        if not re.search("CRS84|4326|4979", crs):
+            raise InputError(f"{name}: the coordinates are not WGS-84 longitudes and latitudes: crs is {quote(crs)}.")
+    items = (item for each in lists for item in (each if isinstance(each, list) else [each]))
+    for number, item in enumerate(items, 1):
+        place = f"{name}: feature {number}"
+        keys = _feature(item, place) if isinstance(item, dict) else {}
+        plain = {key: value for key, value in keys.items() if isinstance(value, str)}
+        columns = _columns(list(plain))
+        if not {"latitude", "longitude"} <= columns.keys():
+            raise InputError(f"{place}: this has no position. A station is a Point.")
+        yield place, columns, list(plain.values())
+
+
+def _feature(item: dict[str, Any], place: str) -> dict[str, Any]:
+    geometry = item.get("geometry") or (item if "coordinates" in item else None)
+    properties = item.get("properties")
+    keys = {"id": item.get("id")} | properties if isinstance(properties, dict) else item
+    if not isinstance(geometry, dict):
+        return keys
+    point = geometry.get("coordinates")
+    if geometry.get("type") != "Point" or not isinstance(point, list):
+        raise InputError(f"{place}: this is a {quote(geometry.get('type'))}, and a station is a Point.")
+    position = dict(zip(("longitude", "latitude", "altitude"), point, strict=False))
+    return position | {key: value for key, value in keys.items() if key not in position}
+
+
+def _columns(headings: list[str]) -> dict[str, _Column]:
+    by_word: dict[str, _Column] = {}
+    for index, heading in enumerate(headings):
+        words = re.findall("[a-z]+", heading.lower().replace("°", " deg "))
+        units = frozenset(word for word in words[1:] if word in _UNITS)
+        by_word.setdefault("".join(w for w in words if w not in units | _NOISE), _Column(heading, index, units))
+    best = {key: [by_word[word] for word in words.split() if word in by_word] for key, words in _HEADINGS.items()}
+    return {key: found[0] for key, found in best.items() if found}
+
+
+def _station(columns: dict[str, _Column], cells: list[str]) -> ListedStation:
+    columns = _with_elevation_settled(columns)
+    texts = {key: cells[column.index].strip() for key, column in columns.items()}
+    given = {key for key, text in texts.items() if text.lower() not in _EMPTY}
+    latitude, longitude = (_coordinate(texts[key], columns[key], key) for key in ("latitude", "longitude"))
+    altitude = _altitude(texts, columns["altitude"]) if "altitude" in given else None
+    lowest = read_degrees(texts["min_elevation"]) if "min_elevation" in given else None
+    if lowest is not None and ("rad" in columns["min_elevation"].units or not -20 <= lowest <= 90):
+        raise InputError(f"{quote(texts['min_elevation'])} is not a lowest elevation: write -20 to 90 degrees")
+    return ListedStation(plain_name(texts.get("name", "")) or "", latitude, longitude, altitude, lowest)
+
+
+def _with_elevation_settled(columns: dict[str, _Column]) -> dict[str, _Column]:
+    """Maps call a height the elevation, and antennas an angle. It is a height unless its unit says otherwise."""
+    column = columns.get("elevation")
+    if column is None:
+        return columns
+    if column.units.intersection(_DEGREES):
+        return {"min_elevation": column} | columns
+    if "altitude" in columns and "min_elevation" not in columns and not column.units:
+        raise InputError(f"{quote(column.heading)} may be a height or an angle. Call it 'min_elevation', or remove it")
+    return {"altitude": column} | columns
+
+
+def _coordinate(text: str, column: _Column, kind: str) -> float:
+    if column.units & {"rad", "radians"}:
+        raise InputError(f"the column {quote(column.heading)} is in radians, and degrees are needed")
+    signs = {_DIRECTIONS[unit] for unit in column.units if unit in _DIRECTIONS}
+    return read_coordinate(text, kind) * (-1 if signs == {-1} and not re.search("(?i)[nsew]", text) else 1)
+
+
+def _altitude(texts: dict[str, str], column: _Column) -> float:
+    """A mark before three last digits groups thousands if the coordinates use the other mark for their decimals."""
+    text = texts["altitude"]
+    number = text.rstrip("abcdefghijklmnopqrstuvwxyzMKFT ")
+    unit = text[len(number) :].strip().lower() or next(iter(column.units & _METERS.keys()), "m")
+    number = re.sub(r"(?<=\d)[ '](?=\d{3})", "", number)
+    if grouped := re.fullmatch(r"-?[1-9]\d?([.,])\d{3}([.,]\d+)?", number):
+        mark, coordinates = grouped[1], texts["latitude"] + texts["longitude"]
+        if grouped[2] or (mark not in coordinates and re.search("[.,]", coordinates)):
+            number = number.replace(mark, "", 1)
+        elif mark == "," and mark not in coordinates:
+            raise InputError(
+                f"{quote(text)} is ambiguous: write {number.replace(',', '')} or {number.replace(',', '.')}"
+            )
+    if (
+        unit not in _METERS
+        or not number
+        or not _LOWEST_M <= (meters := read_number(number) * _METERS[unit]) <= _HIGHEST_M
+    ):
+        raise InputError(f"{quote(text)} is not an altitude: write meters, from {_LOWEST_M} to {_HIGHEST_M}")
+    return meters
+
+
+def parse_station(text: str) -> ListedStation:
+    """`[NAME=]LAT,LON[,METERS]`, as typed on a command line. Semicolons between them allow decimal commas."""
+    name, _, position = text.rpartition("=")
+    position = position.strip("()[] ")
+    cells = position.split(";") if ";" in position else position.split(",") if "," in position else position.split()
+    if len(cells) not in (2, 3):
+        raise InputError(f"{quote(text)} is not a place. Write LAT,LON or LAT,LON,METERS with points, like 52.2,4.4")
+    station = _station(_columns(["latitude", "longitude", "altitude"][: len(cells)]), cells)
+    north, east = station.latitude_deg, math.remainder(station.longitude_deg, 360)
+    place = f"{abs(north):g}{'NS'[north < 0]} {abs(east):g}{'EW'[east < 0]}"
+    return replace(station, name=plain_name(name) or place)

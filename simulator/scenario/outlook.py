@@ -1,0 +1,81 @@
+"""A question that needs no scenario file: these satellites, from these places, over this time."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from simulator.astro.time import Instant, on_clock
+from simulator.errors import InputError, quote
+from simulator.formats.dates import parse_run_date
+from simulator.formats.masks import read_mask
+from simulator.formats.stations import USUAL_MIN_ELEVATION_DEG, ListedStation, read_stations
+from simulator.geometry.sites import Site
+from simulator.propagation.sgp4 import Switch
+from simulator.scenario.catalog import FoundObject, matching, objects_in, screened
+from simulator.scenario.celestrak import Query, fetch
+from simulator.scenario.inputs import Inputs
+
+_LONGEST_S = 160 * 365.25 * 86400
+
+
+@dataclass(frozen=True)
+class Outlook:
+    files: tuple[str, ...] = ()
+    query: Query | None = None
+    select: tuple[str, ...] = ()
+    stations: tuple[ListedStation, ...] = ()
+    station_file: str | None = None
+    min_elevation_deg: float | None = None
+    mask_file: str | None = None
+    start: Instant | None = None
+    end: Instant | None = None
+    duration_s: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.min_elevation_deg is not None and not -20 <= self.min_elevation_deg <= 90:
+            raise InputError(f"the lowest elevation is {self.min_elevation_deg:g}. Give one from -20 to 90 degrees.")
+        if self.duration_s is not None and not 1e-3 <= self.duration_s <= _LONGEST_S:
+            raise InputError("the duration must be from 1 ms to 160 y.")
+
+    def objects(self, inputs: Inputs, switch: Switch = "nearest") -> list[FoundObject]:
+        files = [fetch(self.query, inputs)] if self.query else self.files
+        found = objects_in(files, inputs, switch)
+        source = files[0] if len(files) == 1 else "the files"
+        chosen = dict.fromkeys(k for text in self.select for k in matching(found, text, source))
+        return [screened(found[k], inputs.warn) for k in chosen or range(len(found))]
+
+    def sites(self, inputs: Inputs) -> list[tuple[str, Site]]:
+        listed = list(self.stations)
+        if self.station_file:
+            listed += read_stations(inputs.text(self.station_file), self.station_file, inputs.warn)
+        for name, count in Counter(each.name for each in listed).items():
+            if count > 1:
+                raise InputError(f"there are two stations named {quote(name)}. Give each its own name.")
+        mask = read_mask(inputs.text(self.mask_file), self.mask_file) if self.mask_file else ()
+        lowest = None if self.min_elevation_deg is None else math.radians(self.min_elevation_deg)
+        return [(each.name, each.site(None, lowest, mask, math.radians(USUAL_MIN_ELEVATION_DEG))) for each in listed]
+
+    def end_from(self, start: Instant) -> Instant | None:
+        """The end, if one was asked for."""
+        end = self.end if self.duration_s is None else start.after(on_clock(self.duration_s))
+        if end and end <= start:
+            raise InputError(f"the end, {end.utc}, is not after the start, {start.utc}.")
+        with named("the end"):
+            return end and parse_run_date(end.to_datetime().isoformat()) and end
+
+
+@contextmanager
+def named(what: str) -> Iterator[None]:
+    """Say which flag or argument an error raised inside is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what}: {str(error).rstrip('.')}{'' if str(error).endswith('?') else '.'}") from None
+
+
+def now() -> Instant:
+    """To the second."""
+    return Instant.from_datetime(datetime.now(UTC).replace(microsecond=0))

@@ -1,0 +1,119 @@
+"""The scenario that flies orbit files over their own span."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from simulator.astro.constants import DAY
+from simulator.astro.time import Instant
+from simulator.errors import InputError
+from simulator.formats.opm import OrbitParameters
+from simulator.propagation.ephemeris import Ephemeris
+from simulator.propagation.sgp4 import Switch
+from simulator.scenario.catalog import ElementHistory, FoundObject
+from simulator.scenario.inputs import Inputs
+from simulator.scenario.loading import build
+from simulator.scenario.model import Scenario, Source
+from simulator.scenario.outlook import Outlook
+
+_USUAL_SPAN_S = DAY  # of a single element set or state, which has no span of its own
+
+
+@dataclass(frozen=True)
+class _Span:
+    start: Instant
+    end: Instant
+
+
+def replay_scenario(outlook: Outlook, switch: Switch = "nearest", track_step: str | None = None) -> Scenario:
+    """The log stores it as YAML, like any other, so a replay can be resumed, compared, or edited into a what-if."""
+    inputs = Inputs(Path())
+    found = outlook.objects(inputs, switch)
+    outlook.sites(inputs)  # so that a fault is reported against its flag, and not against the YAML
+    span = _span(outlook, found)
+    keys: dict[str, Any] = {
+        "name": found[0].label if len(found) == 1 else PurePath(str([*outlook.files, outlook.query][0])).stem,
+        "start": _exact(span.start),
+        "end": _exact(span.end),
+        **({"track_step": track_step} if track_step else {}),
+        "stations": _stations(outlook),
+        "spacecraft": [{"orbit": _orbit(outlook, switch)}],
+    }
+    return build(Source("replay", _as_yaml(keys)), inputs)
+
+
+def _span(outlook: Outlook, found: Sequence[FoundObject]) -> _Span:
+    own = _own_span(found, outlook.start)
+    start = outlook.start or own.start
+    end = outlook.end_from(start)
+    if end is None:
+        has_ephemeris = any(isinstance(each.orbit, Ephemeris) for each in found)
+        end = own.end if own.end > start and (has_ephemeris or own.start < own.end) else start.after(_USUAL_SPAN_S)
+    return _Span(start, end)
+
+
+def _own_span(found: Sequence[FoundObject], start: Instant | None) -> _Span:
+    """What all the ephemerides cover; else all that the histories cover; else the newest epoch."""
+    orbits = [each.orbit for each in found]
+    if spans := [_span_from(orbit, start) for orbit in orbits if isinstance(orbit, Ephemeris)]:
+        shared = _Span(max(first for first, _ in spans), min(last for _, last in spans))
+        if shared.end <= shared.start:
+            raise InputError("the ephemerides share no time. Replay them one at a time, or choose with --select.")
+        return shared
+    if isinstance(opm := orbits[0], OrbitParameters):
+        last = max([opm.epoch, *(burn.ignition.after(burn.duration_s) for burn in opm.burns)])
+        return _Span(opm.epoch, last.after(_USUAL_SPAN_S))
+    epochs = [(orbit.sets[0].epoch, orbit.sets[-1].epoch) for orbit in orbits if isinstance(orbit, ElementHistory)]
+    if histories := [(first, last) for first, last in epochs if first < last]:
+        return _Span(min(first for first, _ in histories), max(last for _, last in histories))
+    newest = max(last for _, last in epochs)
+    return _Span(newest, newest)
+
+
+def _span_from(ephemeris: Ephemeris, start: Instant | None) -> tuple[Instant, Instant]:
+    """The unbroken span that holds `start`; with none given, the whole, so that a gap in it is reported."""
+    spans = ephemeris.spans()
+    return next((span for span in spans if start and span[0] <= start < span[1]), (spans[0][0], spans[-1][1]))
+
+
+def _orbit(outlook: Outlook, switch: Switch) -> dict[str, Any]:
+    files = list(outlook.files)
+    orbit: dict[str, Any] = {"file": files if files[1:] else files[0]} if files else {}
+    if outlook.query:
+        orbit["celestrak"] = {outlook.query.key: outlook.query.value}
+    if outlook.select:
+        orbit["select"] = list(outlook.select)
+    return orbit if switch == "nearest" else orbit | {"switch": switch}
+
+
+def _stations(outlook: Outlook) -> list[dict[str, Any]]:
+    shared: dict[str, Any] = {"mask": {"file": outlook.mask_file}} if outlook.mask_file else {}
+    if outlook.min_elevation_deg is not None:
+        shared["min_elevation"] = outlook.min_elevation_deg
+    typed = [
+        {
+            "name": each.name,
+            "latitude": each.latitude_deg,
+            "longitude": each.longitude_deg,
+            "altitude": f"{each.altitude_m or 0} m",
+        }
+        for each in outlook.stations
+    ]
+    listed = [{"file": outlook.station_file}] if outlook.station_file else []
+    return [entry | shared for entry in (*typed, *listed)]
+
+
+def _exact(instant: Instant) -> str:
+    return instant.to_datetime().isoformat().replace("+00:00", "Z")
+
+
+def _as_yaml(keys: dict[str, Any]) -> str:
+    yaml, text = YAML(), io.StringIO()
+    yaml.width = 4096
+    yaml.indent(sequence=4, offset=2)
+    yaml.dump(keys, text)
+    return text.getvalue()
