@@ -1,0 +1,68 @@
+"""`report` and `export`: a run as a page, or as a file for another tool."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simulator.cli.messages import printable, say
+from simulator.cli.options import LogPath, RunNumber
+from simulator.errors import InputError
+
+commands = typer.Typer()
+
+
+class ExportFormat(StrEnum):
+    oem = "oem"
+    czml = "czml"
+    geojson = "geojson"
+    kml = "kml"
+    ics = "ics"
+
+
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
+
+
+@commands.command()
+def report(
+    db: LogPath,
+    output: Output = Path("report.html"),
+    run: RunNumber = None,
+    spacecraft: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Show these in detail; a glob, or repeated. Default: the most eventful."),
+    ] = None,
+) -> None:
+    """Write a run as one HTML page that works offline."""
+    from simulator.report.page import write_report
+
+    write_report(db, run, output, spacecraft or ())
+    say(printable(f"Wrote {output}"))
+
+
+@commands.command()
+def export(
+    db: LogPath,
+    output: Output,
+    form: Annotated[
+        ExportFormat | None, typer.Option("--format", case_sensitive=False, help="Default: the output's extension.")
+    ] = None,
+    run: RunNumber = None,
+    spacecraft: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only these spacecraft; a glob, or repeated.")
+    ] = None,
+    station: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only these stations; likewise.")] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", "--start", metavar="TIME", help="A time like '6 h', or a UTC date.")
+    ] = None,
+    end: Annotated[str | None, typer.Option("--until", "--to", "--end", metavar="TIME", help="Likewise.")] = None,
+) -> None:
+    """Write a run as OEM, CZML, GeoJSON, KML or iCalendar."""
+    from simulator.report.export import write_export
+
+    chosen = form or ExportFormat.__members__.get(output.suffix.lower().lstrip("."))
+    if chosen is None:
+        raise InputError(f"{output}: the name does not tell the format. Add --format {'|'.join(ExportFormat)}.")
+    write_export(db, run, chosen, output, spacecraft=spacecraft or (), stations=station or (), start=start, end=end)
+    say(printable(f"Wrote {output}"))

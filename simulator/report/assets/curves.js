@@ -1,0 +1,95 @@
+// Curves over time against their tolerances, and the GEO box.
+
+const CURVE_HEIGHT = 230;
+const MOST_CURVE_OWNERS = 6;
+const BAND_STYLE = { type: "rect", layer: "below", fillcolor: "#1fb38918", line: { color: "#1fb389", width: 1, dash: "dash" } };
+
+function valueRange(chart) {
+  const limits = [...chart.bands.flatMap((band) => [band.low, band.high]), ...Object.values(chart.levels ?? {})];
+  const values = [...chart.lines.flatMap((line) => [...line.values]), ...limits];
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const half = 0.56 * Math.max(high - low, chart.least_range ?? 0) || 1;
+  return [(low + high) / 2 - half, (low + high) / 2 + half];
+}
+
+function drawCurve(card, craft, chart, burns) {
+  const colors = chart.levels ? [craft.color, BURN_COLOR] : [craft.color, SOFT, "#a3afbf"];
+  if (chart.lines.length > 1) card.append(legend(chart.lines.map((line, k) => [colors[k], line.name])));
+  const traces = chart.lines.map((line, k) => ({
+    mode: "lines",
+    x: Array.from(line.t_s, plotDate),
+    y: line.values,
+    line: { color: colors[k], width: k || line.t_s.length > 2000 ? 1.1 : 1.7 },
+    hovertemplate: `${line.name}: %{y:,.3f} ${chart.unit}<br>%{x}<extra></extra>`,
+  }));
+  const { t_s, values } = chart.lines[0];
+  const within = burns.filter((burn) => burn.t_s >= t_s[0] - 1 && burn.t_s <= t_s.at(-1));
+  traces.push(burnTrace(within, (burn) => plotDate(burn.t_s), (burn) => interpolate(t_s, values, burn.t_s)));
+
+  const levels = Object.entries(chart.levels ?? {}).filter(([, y]) => y > 0);
+  const band = ({ from_s, to_s, low, high }) => ({ ...BAND_STYLE, x0: plotDate(from_s), x1: plotDate(to_s), y0: low, y1: high });
+  const level = ([, y]) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: SOFT, width: 1, dash: "dot" } });
+  const label = ([text, y]) => ({ text, y, x: 1, xref: "paper", xanchor: "right", yanchor: "bottom", showarrow: false, borderpad: 0 });
+  const node = addPlot(card, CURVE_HEIGHT - (chart.lines.length > 1 ? 17 : 0));
+  plot(node, traces, {
+    margin: { l: 64, r: 20, t: 8, b: 36 },
+    xaxis: timeAxis(),
+    yaxis: { title: { text: chart.unit, standoff: 6 }, range: valueRange(chart) },
+    shapes: [...chart.bands.map(band), ...levels.map(level)],
+    annotations: levels.map(label),
+  });
+  followClock(node);
+}
+
+function drawBox(card, craft, { box, t_s, longitudes, latitudes, joined }) {
+  const path = {
+    mode: joined ? "lines" : "markers",
+    x: longitudes,
+    y: latitudes,
+    line: { color: craft.color, width: 1 },
+    marker: { color: craft.color, size: 2.5 },
+    text: Array.from(t_s, utc),
+    hovertemplate: "%{x:.4f}° E, %{y:.4f}° N<br>%{text}<extra></extra>",
+  };
+  const burns = craft.marks.filter((burn) => burn.t_s >= t_s[0] && burn.t_s <= t_s.at(-1));
+  const at = (values) => (burn) => interpolate(t_s, values, burn.t_s);
+  const range = (band, values) => valueRange({ bands: [band], lines: [{ values }] });
+  const { east_west, north_south } = box;
+  plot(addPlot(card, CURVE_HEIGHT), [path, burnTrace(joined ? burns : [], at(longitudes), at(latitudes))], {
+    margin: { l: 64, r: 20, t: 8, b: 40 },
+    xaxis: { title: { text: "° E", standoff: 4 }, range: range(east_west, longitudes) },
+    yaxis: { title: { text: "° N", standoff: 6 }, range: range(north_south, latitudes) },
+    shapes: [{ ...BAND_STYLE, x0: east_west.low, x1: east_west.high, y0: north_south.low, y1: north_south.high }],
+  });
+}
+
+/** Cards for the `curves` or the `onboard` charts of a few spacecraft, among them the chosen one. */
+function addCurveCards(parent, kind, most) {
+  const has = (craft) => craft[kind].length > 0;
+  const cards = add(parent, element("div", { class: kind === "onboard" ? "cards pairs" : "cards" }));
+  let shown = [];
+  const draw = () => {
+    const owners = featured(most, has);
+    if (owners.every((craft) => shown.includes(craft))) return;
+    shown = owners;
+    clear(cards);
+    // Every card is in place before any is drawn, so that each chart finds its final width.
+    const charts = owners.flatMap((craft) => craft[kind].map((chart) => [addCard(cards, named(craft), chart.title), craft, chart]));
+    for (const [card, craft, chart] of charts) {
+      (chart.box ? drawBox : drawCurve)(card, craft, chart, kind === "curves" ? craft.marks : []);
+    }
+  };
+  draw();
+  view.onCraft.push(draw);
+  const count = detailed.filter(has).length;
+  if (count > most) parent.append(about(`Choose a spacecraft at the top to see its curves: ${count} have them.`));
+}
+
+function showCurves(section) {
+  if (!detailed.length) return false;
+  const isKept = detailed.some((craft) => craft.curves.some((chart) => chart.bands?.length));
+  const meaning = [isKept && "Green bands are the keepers' tolerances.", totals.burns && "Red diamonds are burns."];
+  if (meaning.some(Boolean)) section.append(about(meaning.filter(Boolean).join(" ")));
+  if (!isKept) section.querySelector("h2").textContent = "Orbits over time";
+  addCurveCards(section, "curves", detailed.length > MOST_CURVE_OWNERS ? 3 : MOST_CURVE_OWNERS);
+}

@@ -1,0 +1,49 @@
+"""Exporting a run to a file in another tool's format."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from simulator.errors import InputError
+from simulator.log.reader import Reader
+from simulator.report.exports.czml import czml_text
+from simulator.report.exports.geojson import geojson_text
+from simulator.report.exports.ics import ics_text
+from simulator.report.exports.kml import kml_text
+from simulator.report.exports.oem import oem_text
+from simulator.report.exports.selection import Selection
+from simulator.report.flights import LoggedRun
+from simulator.report.output import check_output, write_whole
+
+WRITERS: dict[str, Callable[[Selection], Iterable[str]]] = {
+    "oem": oem_text,
+    "czml": czml_text,
+    "geojson": geojson_text,
+    "kml": kml_text,
+    "ics": ics_text,
+}
+
+
+def write_export(
+    db: Path,
+    run_id: int | None,
+    form: str,
+    output: Path,
+    *,
+    spacecraft: Sequence[str] = (),
+    stations: Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+) -> None:
+    """Names may be globs, and none means all. Times are like `6 h`, or UTC dates."""
+    check_output(output, db)
+    with Reader(db) as reader:
+        run = LoggedRun(reader, run_id)
+        from_s = max(run.info.seconds_at(start), 0.0) if start else 0.0
+        to_s = min(run.info.seconds_at(end), run.end_s) if end else run.end_s
+        if from_s >= to_s:
+            raise InputError(
+                f"there is nothing to export in that time: the log has run {run.info.id} "
+                f"from {run.info.start_utc} to {run.info.utc(run.end_s)}, and --from must come before --until."
+            )
+        selection = Selection(run, run.spacecraft_named(spacecraft), run.stations_named(stations), from_s, to_s)
+        write_whole(output, WRITERS[form](selection))

@@ -1,0 +1,194 @@
+"""One spacecraft's curves over time: its orbit against what its keepers hold, and what is on board."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import EARTH_RADIUS, GEO_RADIUS
+from simulator.astro.elements import Elements
+from simulator.propagation.mean import mean_elements, osculating_elements
+from simulator.propagation.numerical import ThrustArc
+from simulator.report.flights import Flight, LoggedRun, Piece
+from simulator.report.ground_track import wrapped_deg
+from simulator.report.panels.offsets import node_offsets_km, phase_leads_deg
+from simulator.report.panels.thinning import Json, Notes, evenly, packed, with_extremes
+from simulator.report.sampling import paced_over_ground
+from simulator.scenario.fields import seconds_since
+from simulator.scenario.rules import Keep, KeepAltitude, KeepGroundTrack, KeepPhase, KeepSlot
+
+_ECCENTRIC_KM = 60.0  # apsides farther apart than this get curves of their own
+_NEAR_GEO_KM = 100.0
+_GEO_ECCENTRICITY = 0.01
+_GEO_INCLINATION = math.radians(20)
+_GEO_TURN = math.radians(7.5)  # half an hour, which finds a daily swing to 0.2%
+_BEFORE_THE_END_S = 1e-6
+
+
+class Band(NamedTuple):
+    """What a keeper holds, and when."""
+
+    from_s: float
+    to_s: float
+    low: float
+    high: float
+
+
+class _Keeping(NamedTuple):
+    goal: Keep
+    from_s: float
+    to_s: float
+
+    def band(self, center: float, tolerance: float) -> Band:
+        return Band(self.from_s, self.to_s, center - tolerance, center + tolerance)
+
+
+@dataclass(frozen=True)
+class Points:
+    """How many one spacecraft may have."""
+
+    mean: int
+    curve: int
+
+
+class Curves:
+    def __init__(self, run: LoggedRun, flight: Flight, points: Points, notes: Notes) -> None:
+        self._run, self._flight, self._points, self._notes = run, flight, points, notes
+        self._keepers = list(self._keepings())
+
+    def _keepings(self) -> Iterator[_Keeping]:
+        start, end_s = self._run.scenario.start, self._flight.to_s
+        for rule in self._flight.design.entry.rules:
+            from_s = max(seconds_since(start, rule.since), 0.0)
+            to_s = end_s if rule.until is None else min(seconds_since(start, rule.until), end_s)
+            if rule.keep and from_s < to_s:
+                yield _Keeping(rule.keep, from_s, to_s)
+
+    def orbit(self) -> list[Json]:
+        slots = self._slot_charts()
+        holds_altitude = any(isinstance(keeper.goal, KeepAltitude) for keeper in self._keepers)
+        stays_in_geo = slots and _is_geostationary(osculating_elements(self._flight.trajectory.arc_at(0.0), 0.0))
+        altitude = [] if stays_in_geo and not holds_altitude else [self._altitude_chart()]
+        return [*altitude, *slots, *self._offset_charts()]
+
+    def _altitude_chart(self) -> Json:
+        t_s, orbits = self._mean_orbits()
+        bands = [
+            keeper.band(keeper.goal.altitude, keeper.goal.tolerance)
+            for keeper in self._keepers
+            if isinstance(keeper.goal, KeepAltitude)
+        ]
+        if not all(orbit.is_closed for orbit in orbits):  # an open orbit has no mean
+            t_s = np.union1d(t_s, np.linspace(0, self._flight.to_s, self._points.mean))
+            return _chart("Altitude", "km", [self._line("altitude", t_s, self._flight.places(t_s)[:, 2])], bands)
+        means, lows, highs = np.array([(o.semi_major_axis, o.perigee_radius, o.apogee_radius) for o in orbits]).T
+        lines = [self._line("mean", t_s, means - EARTH_RADIUS)]
+        if not bands and (highs - lows).max() > _ECCENTRIC_KM:
+            lines += [self._line("apogee", t_s, highs - EARTH_RADIUS), self._line("perigee", t_s, lows - EARTH_RADIUS)]
+        return _chart("Mean altitude", "km", lines, bands, least_range=1.0)
+
+    def _mean_orbits(self) -> tuple[Floats, list[Elements]]:
+        """On both sides of each burn, and evenly between."""
+        flight, most = self._flight, self._points.mean
+        pieces = [piece for piece in flight.pieces() if not _is_short_burn(piece)] or list(flight.pieces())
+        times = []
+        for piece in pieces:
+            count = math.ceil(most / 2 * (piece.to_s - piece.from_s) / flight.to_s) + 1
+            times += np.linspace(piece.from_s, max(piece.to_s - _BEFORE_THE_END_S, piece.from_s), count).tolist()
+        if len(times) > 2 * most:
+            self._notes.add(
+                "curves", f"Mean altitude is sampled at {2 * most:,} times, and not at every change of orbit."
+            )
+        times = evenly(times, 2 * most)
+        return np.array(times), [mean_elements(flight.trajectory, t_s) for t_s in times]
+
+    def _slot_charts(self) -> list[Json]:
+        slots = [(keeper, keeper.goal) for keeper in self._keepers if isinstance(keeper.goal, KeepSlot)]
+        pieces = [p for p in self._flight.pieces() if slots or _is_geostationary(osculating_elements(p.arc, p.from_s))]
+        if not pieces:
+            return []
+        t_s = np.unique(np.concatenate([paced_over_ground(piece, _GEO_TURN).t_s for piece in pieces]))
+        t_s = t_s[t_s >= min((keeper.from_s for keeper, _ in slots), default=0.0)]
+        longitudes, latitudes, _ = self._flight.places(t_s).T
+        longitudes = np.unwrap(longitudes, period=360)
+        east_west, north_south = [], []
+        for keeper, slot in slots:
+            near = np.interp(keeper.to_s, t_s, longitudes)
+            center = near + float(wrapped_deg(math.degrees(slot.longitude) - near))
+            east_west.append(keeper.band(center, math.degrees(slot.tolerance)))
+            north_south.append(keeper.band(0.0, math.degrees(slot.tolerance)))
+        charts = [
+            _chart("Longitude", "° E", [self._line("longitude", t_s, longitudes)], east_west, least_range=0.01),
+            _chart("Latitude", "° N", [self._line("latitude", t_s, latitudes)], north_south, least_range=0.01),
+        ]
+        if not slots:
+            return charts
+        held = np.flatnonzero((t_s >= east_west[-1].from_s) & (t_s <= east_west[-1].to_s)).tolist()
+        shown = evenly(held, self._points.curve)
+        box = {
+            "title": "GEO box",
+            "box": {"east_west": east_west[-1]._asdict(), "north_south": north_south[-1]._asdict()},
+            "joined": len(shown) == len(held),
+            "t_s": packed(t_s[shown]),
+            "longitudes": packed(longitudes[shown], "f4"),
+            "latitudes": packed(latitudes[shown], "f4"),
+        }
+        if len(shown) < len(held):
+            self._notes.add("curves", f"A GEO box shows {len(shown):,} positions, picked evenly.")
+        return [box, *charts]
+
+    def _offset_charts(self) -> Iterator[Json]:
+        for keeper in self._keepers:
+            goal = keeper.goal
+            if isinstance(goal, KeepGroundTrack):
+                line = self._line("offset", *node_offsets_km(self._flight, goal, keeper.from_s, keeper.to_s))
+                yield _chart("Ground track at the equator", "km east", [line], [keeper.band(0.0, goal.tolerance)])
+            elif isinstance(goal, KeepPhase):
+                t_s = np.linspace(keeper.from_s, keeper.to_s, self._points.mean // 2)
+                line = self._line("lead", *phase_leads_deg(self._run, self._flight, goal, t_s))
+                band = keeper.band(math.degrees(goal.angle), math.degrees(goal.tolerance))
+                yield _chart(f"Lead over {goal.target}", "°", [line], [band])
+
+    def onboard(self) -> list[Json]:
+        entry = self._flight.design.entry
+        if not (entry.recorder or entry.battery):
+            return []
+        rows = self._run.rows(
+            "SELECT t_s, stored_bits, lost_bits, battery_wh FROM _onboard "
+            "WHERE run_id = :run AND spacecraft = :number ORDER BY t_s",
+            number=self._flight.number,
+        )
+        t_s, stored_bits, lost_bits, battery_wh = np.array(rows, float).reshape(-1, 4).T
+        charts = []
+        if entry.recorder and rows:
+            lines = [self._line("stored", t_s, stored_bits / 1e9)]
+            lines += [self._line("lost so far", t_s, lost_bits / 1e9)] if lost_bits[-1] else []
+            charts.append(_chart("Recorder", "Gbit", lines, levels={"capacity": entry.recorder.capacity / 1e9, "": 0}))
+        if entry.battery and rows:
+            levels = {"capacity": entry.battery.capacity, "reserve": entry.battery.reserve_wh, "": 0}
+            charts.append(_chart("Battery", "Wh", [self._line("charge", t_s, battery_wh)], levels=levels))
+        return charts
+
+    def _line(self, name: str, t_s: Floats, values: Floats) -> Json:
+        known = np.isfinite(values)
+        if known.sum() > self._points.curve:
+            self._notes.add("curves", "Long curves keep only the lowest and the highest point of each short stretch.")
+        t_s, values = with_extremes(t_s[known], values[known], self._points.curve)
+        return {"name": name, "t_s": packed(t_s), "values": packed(values, "f4")}
+
+
+def _chart(title: str, unit: str, lines: list[Json], bands: list[Band] | None = None, **more: object) -> Json:
+    return {"title": title, "unit": unit, "lines": lines, "bands": [band._asdict() for band in bands or []], **more}
+
+
+def _is_short_burn(piece: Piece) -> bool:
+    """An average over a revolution of such an arc would thrust for far longer than the burn did."""
+    return isinstance(piece.arc, ThrustArc) and piece.to_s - piece.from_s < piece.arc.period_s
+
+
+def _is_geostationary(orbit: Elements) -> bool:
+    is_round = orbit.eccentricity < _GEO_ECCENTRICITY and orbit.inclination < _GEO_INCLINATION
+    return is_round and abs(orbit.semi_major_axis - GEO_RADIUS) < _NEAR_GEO_KM

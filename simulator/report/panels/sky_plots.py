@@ -1,0 +1,71 @@
+"""Passes as a station sees them, in azimuth and elevation."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from simulator.report.flights import Flight, LoggedRun
+from simulator.report.panels.thinning import Json, Limits, Notes, evenly, packed
+
+_FEWEST_POINTS, _MOST_POINTS = 31, 241
+_STEP_S = 300.0  # in a pass of hours
+
+
+class SkyPlots:
+    """Chooses the passes first, and traces them as each spacecraft's flight comes by."""
+
+    def __init__(self, run: LoggedRun, numbers: Sequence[int], limits: Limits, notes: Notes) -> None:
+        self._stations = run.scenario.stations
+        self._plots: list[Json] = []
+        self._waiting: dict[int, list[tuple[Json, list[float]]]] = defaultdict(list)
+        if len(self._stations) > limits.sky_plots:
+            notes.add("sky", f"The first {limits.sky_plots} of {len(self._stations):,} stations are shown.")
+        counts = dict(run.rows("SELECT station, count(*) FROM _passes WHERE run_id = :run GROUP BY station"))
+        for station in range(min(len(self._stations), limits.sky_plots)):
+            plot = {"station": station, "passes": counts.get(station, 0), "tracks": []}
+            self._plots.append(plot)
+            chosen = _choose(run, numbers, station, limits.sky_tracks)
+            for number, *row in chosen:
+                self._waiting[number].append((plot, row))
+            if len(chosen) < counts.get(station, 0):
+                notes.add("sky", f"A plot draws at most {limits.sky_tracks} passes, picked evenly from the whole run.")
+
+    def trace(self, flight: Flight) -> None:
+        for plot, (aos_s, tca_s, los_s, max_elevation_deg) in self._waiting.pop(flight.number, []):
+            count = min(max(math.ceil((los_s - aos_s) / _STEP_S), _FEWEST_POINTS), _MOST_POINTS)
+            # Closest together at the top of the pass, where the direction changes fastest.
+            shares = np.linspace(0, 1, count // 2 + 1) ** 1.5
+            t_s = np.concatenate([tca_s - shares[:0:-1] * (tca_s - aos_s), tca_s + shares * (los_s - tca_s)])
+            looks = self._stations[plot["station"]].site.look(flight.fixed_states(np.minimum(t_s, flight.to_s)))
+            plot["tracks"].append(
+                {
+                    "spacecraft": flight.number,
+                    "aos_s": aos_s,
+                    "duration_s": round(los_s - aos_s, 1),
+                    "max_elevation_deg": round(max_elevation_deg, 2),
+                    "azimuths": packed(np.degrees(looks[:, 0]), "f4"),
+                    "elevations": packed(np.degrees(looks[:, 1]), "f4"),
+                }
+            )
+
+    def plots(self) -> list[Json]:
+        return self._plots
+
+
+def _choose(run: LoggedRun, numbers: Sequence[int], station: int, most: int) -> list[tuple[int, float, float, float]]:
+    """Equal shares for the spacecraft, so that one with a single long pass is not lost among the others."""
+    each = [
+        run.rows(
+            "SELECT spacecraft, aos_s, tca_s, los_s, max_elevation_deg FROM _passes "
+            "WHERE run_id = :run AND spacecraft = :number AND station = :station ORDER BY aos_s",
+            number=number,
+            station=station,
+        )
+        for number in numbers
+    ]
+    chosen: list[tuple[int, float, float, float]] = []
+    for k, passes in enumerate(sorted(each, key=len)):
+        chosen += evenly(passes, (most - len(chosen)) // (len(each) - k))
+    return chosen

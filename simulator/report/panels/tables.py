@@ -1,0 +1,94 @@
+"""Tables that come straight from queries: the delta-v budget, the ground segment, and a sweep's percentiles."""
+
+from collections import defaultdict
+from itertools import islice
+
+from simulator.log.reader import Result
+from simulator.log.topics import Filters, show
+from simulator.report.flights import LoggedRun
+from simulator.report.panels.thinning import Json, Limits, Notes
+
+_GROUND_TOPICS = ("antennas", "outages", "data", "delays", "revisits")
+_DELAY_BINS = 30
+
+
+def _records(result: Result, most: int, notes: Notes, panel: str, name: str) -> list[Json]:
+    rows = [dict(zip(result.columns, row, strict=True)) for row in islice(result.rows, most)]
+    if left := sum(1 for _ in result.rows):
+        notes.add(panel, f"The table of {name} has the first {most:,} of {most + left:,} rows.")
+    return [{key: value for key, value in row.items() if key != "run_id"} for row in rows]
+
+
+def _query(run: LoggedRun, sql: str) -> Result:
+    return run.reader.query(sql, {"run": run.info.id})
+
+
+def _topic(run: LoggedRun, name: str) -> Result:
+    return show(run.reader, name, run.info.id, Filters())
+
+
+def budget(run: LoggedRun, limits: Limits, notes: Notes) -> list[Json]:
+    """A row for each spacecraft and purpose, the greatest spenders first."""
+    columns, rows = _topic(run, "budget")
+    name, dv = columns.index("spacecraft"), columns.index("dv_m_s")
+    burning = [row for row in rows if row[columns.index("purpose")]]
+    spent: dict[str, float] = defaultdict(float)
+    for row in burning:
+        spent[row[name]] += row[dv]
+    burning.sort(key=lambda row: -spent[row[name]])
+    return _records(Result(columns, iter(burning)), limits.listed, notes, "budget", "delta-v")
+
+
+def percentiles(run: LoggedRun, limits: Limits, notes: Notes) -> list[Json]:
+    """Empty for a run that is not part of a sweep."""
+    return _records(_topic(run, "percentiles"), limits.listed, notes, "sweep", "percentiles")
+
+
+def ground(run: LoggedRun, limits: Limits, notes: Notes) -> Json | None:
+    """None for a run with no contacts, recorders or targets."""
+    topics: Json = {name: _records(_topic(run, name), limits.listed, notes, "ground", name) for name in _GROUND_TOPICS}
+    topics["stations"] = _records(_by_station(run), limits.places, notes, "ground", "stations")
+    if not any(topics[name] for name in ("stations", "data", "revisits")):
+        return None
+    targets = _query(run, "SELECT name, latitude_deg, longitude_deg FROM _targets WHERE run_id = :run")
+    return {
+        **topics,
+        "targets": _records(targets, limits.places, notes, "world", "targets"),
+        "delay_histogram": _delay_histogram(run),
+        "totals": _ground_totals(run),
+    }
+
+
+def _by_station(run: LoggedRun) -> Result:
+    sums: dict[str, list[float]] = {}
+    result = _topic(run, "bookings")
+    names = ("passes", "contacts", "denied", "pass_s", "contact_s")
+    for row in (dict(zip(result.columns, values, strict=True)) for values in result.rows):
+        so_far = sums.get(row["station"], [0] * len(names))
+        sums[row["station"]] = [total + row[name] for total, name in zip(so_far, names, strict=True)]
+    return Result(("station", *names), ((station, *values) for station, values in sums.items()))
+
+
+def _ground_totals(run: LoggedRun) -> Json:
+    [(contacts, contact_s, bits)] = run.rows(
+        "SELECT count(*), total(end_s - start_s), total(downlinked_bits) FROM _contacts WHERE run_id = :run"
+    )
+    [(lost_bits,)] = run.rows(
+        "SELECT sum(lost) FROM (SELECT max(lost_bits) AS lost FROM _onboard WHERE run_id = :run GROUP BY spacecraft)"
+    )
+    return {"contacts": contacts, "contact_s": contact_s, "downlinked_bits": bits, "lost_bits": lost_bits}
+
+
+def _delay_histogram(run: LoggedRun) -> Json | None:
+    """Each contact's bits, at their mean delay."""
+    delivered = "FROM _contacts WHERE run_id = :run AND mean_delay_s IS NOT NULL"
+    [(longest_s,)] = run.rows(f"SELECT max(mean_delay_s) {delivered}")
+    if not longest_s:
+        return None
+    width_s = longest_s / _DELAY_BINS
+    bins = run.rows(
+        f"SELECT min(CAST(mean_delay_s / :width AS INTEGER), :last), total(downlinked_bits) {delivered} GROUP BY 1",
+        width=width_s,
+        last=_DELAY_BINS - 1,
+    )
+    return {"width_s": width_s, "bins": bins}

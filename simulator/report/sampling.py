@@ -1,0 +1,79 @@
+"""Choosing the times at which to sample a flight: closely where it turns fast, and sparsely elsewhere."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import EARTH_RATE, MU
+from simulator.astro.time import MICRO
+from simulator.report.flights import Piece
+
+LAGRANGE_DEGREE = 7
+
+_MOST_PACINGS = 12
+_GROWTH = 30  # in samples, each time: a first guess from a perigee is far too dense
+_EVEN_ENOUGH = 1.3  # the longest step over the intended one
+_EPHEMERIS_TURN = 1 / 15  # radians: a minute in low orbit
+_MOST_HALVINGS = 4  # SGP4 has small jumps, which no step resolves
+
+
+class Samples(NamedTuple):
+    t_s: Floats
+    states: Floats
+
+
+def paced(piece: Piece, turn: float, fewest: int = 2, slowest_rate: float = 0.0) -> Samples:
+    """Samples about `turn` radians of the orbit apart, on the clock's microseconds, with both ends."""
+    samples = _at(piece, np.linspace(piece.from_s, piece.to_s, fewest))
+    for _ in range(_MOST_PACINGS):
+        rates = np.maximum(_turn_rates(samples.states), slowest_rate)
+        steps = np.diff(samples.t_s) * (rates[1:] + rates[:-1]) / 2
+        if not len(steps) or steps.max() <= turn * _EVEN_ENOUGH:
+            break
+        turned = np.concatenate([[0.0], steps.cumsum()])
+        count = min(max(math.ceil(turned[-1] / turn) + 1, fewest), _GROWTH * len(turned))
+        samples = _at(piece, np.interp(np.linspace(0, turned[-1], count), turned, samples.t_s))
+    return samples
+
+
+def paced_over_ground(piece: Piece, turn: float) -> Samples:
+    """For a ground track, which moves even under a spacecraft that stands still."""
+    return paced(piece, turn, slowest_rate=EARTH_RATE)
+
+
+def ephemeris(piece: Piece, tolerance_km: float) -> Samples:
+    """Samples from which Lagrange's polynomial gives the position within the tolerance, as tested between them."""
+    for halvings in range(_MOST_HALVINGS + 1):
+        samples = paced(piece, _EPHEMERIS_TURN / 2**halvings, (LAGRANGE_DEGREE + 1) * 2**halvings)
+        if len(samples.t_s) <= LAGRANGE_DEGREE or _worst_error_km(piece, samples) <= tolerance_km:
+            break
+    return samples
+
+
+def _at(piece: Piece, t_s: Floats) -> Samples:
+    t_s = np.unique(np.rint(t_s * MICRO)) / MICRO
+    states = piece.arc.states(t_s)
+    answered = np.isfinite(states).all(axis=1)
+    return Samples(t_s[answered], states[answered])
+
+
+def _turn_rates(states: Floats) -> Floats:
+    """In rad/s: how fast the position changes, or gravity bends it, whichever is faster."""
+    radii = np.linalg.norm(states[:, :3], axis=1)
+    rates: Floats = np.maximum(np.linalg.norm(states[:, 3:], axis=1) / radii, np.sqrt(MU / radii**3))
+    return rates
+
+
+def _worst_error_km(piece: Piece, samples: Samples) -> float:
+    times, points = samples.t_s, LAGRANGE_DEGREE + 1
+    middles = (times[1:] + times[:-1]) / 2
+    first = np.clip(np.arange(len(middles)) + 1 - points // 2, 0, len(times) - points)
+    errors = -piece.arc.states(middles)[:, :3]
+    for j in range(points):
+        weights = np.ones(len(middles))
+        for k in set(range(points)) - {j}:
+            weights *= (middles - times[first + k]) / (times[first + j] - times[first + k])
+        errors += weights[:, None] * samples.states[first + j, :3]
+    return float(np.nan_to_num(np.linalg.norm(errors, axis=1)).max())
