@@ -39,7 +39,10 @@ def _current_schema() -> list[_Relation]:
     with engine.begin() as connection:
         migrate(connection)
         ask = connection.exec_driver_sql
-        found = ask("SELECT type, name, sql FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY type").all()
+        found = ask(
+            "SELECT type, name, sql FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite%' "
+            "ORDER BY type"
+        ).all()
         schema = [
             _Relation(kind, name, sql, {row[1]: row[4] for row in ask(f"PRAGMA table_info({name})")})
             for kind, name, sql in found

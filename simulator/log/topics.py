@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import chain
@@ -67,7 +67,7 @@ TOPICS = {
     ),
     "timeline": Topic(
         "every event, in plain words",
-        "SELECT id, t_s, utc, kind, spacecraft, station, cause_id, detail FROM events {where} ORDER BY {order}",
+        "SELECT id, t_s, utc, kind, spacecraft, station, cause_id, detail FROM events {where} ORDER BY {order}, id",
         ("kind", "spacecraft", "station"),
         ("t_s", "t_s"),
         "id utc what",
@@ -75,14 +75,14 @@ TOPICS = {
     ),
     "events": Topic(
         "every event, with its cause",
-        "SELECT * FROM events {where} ORDER BY {order}",
+        "SELECT * FROM events {where} ORDER BY {order}, id",
         ("kind", "spacecraft", "station"),
         ("t_s", "t_s"),
         "id utc kind spacecraft station cause_id detail",
     ),
     "passes": Topic(
         "passes over stations",
-        "SELECT * FROM passes {where} ORDER BY aos_s",
+        "SELECT * FROM passes {where} ORDER BY {order}",
         ("spacecraft", "station"),
         ("aos_s", "los_s"),
         "spacecraft station aos_utc los_utc duration_s max_elevation_deg truncated",
@@ -90,7 +90,7 @@ TOPICS = {
     ),
     "eclipses": Topic(
         "eclipses",
-        "SELECT * FROM eclipses {where} ORDER BY start_s",
+        "SELECT * FROM eclipses {where} ORDER BY {order}",
         ("spacecraft",),
         ("start_s", "end_s"),
         "spacecraft start_utc end_utc duration_s umbra_duration_s truncated",
@@ -138,29 +138,28 @@ def show(reader: Reader, name: str, run_id: int | None, filters: Filters) -> Res
         raise InputError(f"{name} cannot be filtered by time.")
     if times.get("start", -math.inf) > times.get("end", math.inf):
         raise InputError(f"the span ends at {quote(filters.end)}, before it begins at {quote(filters.start)}.")
-    results = [reader.query(_filled(topic, names, span), parameters | times) for span in _spans(topic, times.keys())]
+    where = "WHERE " + " AND ".join(["run_id = :run", *names.values()])
+    alone = {"spacecraft": "1", "station": "1", **names}
+    results = [
+        reader.query(topic.sql.format(**alone, where=f"{where} AND {span}", span=span, order=order), parameters | times)
+        for span, order in _searches(topic, names, times.keys())
+    ]
     result = Result(results[0].columns, chain.from_iterable(each.rows for each in results))
     return topic.refine(result, run) if topic.refine else result
 
 
-def _spans(topic: Topic, given: Collection[str]) -> list[str]:
-    """Conditions on time, whose rows follow one another. A `+` keeps SQLite from searching by that column."""
+def _searches(topic: Topic, names: Mapping[str, str], given: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Conditions on time whose rows follow one another, each with its order in time.
+
+    A `+` keeps SQLite from searching by that column, where another index is far more selective.
+    """
     begins, ends = topic.span or ("", "")
     span = " AND ".join(f"{ends} >= :start" if key == "start" else f"{begins} <= :end" for key in given) or "1"
-    if not (topic.indexes_long_spans and "start" in given):
-        return [span]
-    return [
-        f"duration_s > {LONG_SPAN_S} AND {ends} >= :start AND +{begins} < :start - {LONG_SPAN_S}",
-        f"{span} AND {begins} >= :start - {LONG_SPAN_S}",
-    ]
-
-
-def _filled(topic: Topic, names: Mapping[str, str], span: str) -> str:
-    where = "WHERE " + " AND ".join(["run_id = :run", *names.values(), span])
-    # Events' ids rise with time. Either order is right, and the choice lets SQLite use the filter's index.
-    by_time = "spacecraft" not in names and "NOT IN" not in names.get("kind", "")
-    order = "t_s, id" if by_time else "+id"
-    return topic.sql.format(**{"spacecraft": "1", "station": "1", **names}, where=where, span=span, order=order)
+    if topic.indexes_long_spans and "start" in given:
+        is_long = f"{ends} - {begins} > {LONG_SPAN_S}"
+        yield f"{is_long} AND {ends} >= :start AND +{begins} < :start - {LONG_SPAN_S}", f"+{begins}"
+        span += f" AND {begins} >= :start - {LONG_SPAN_S}"
+    yield span, f"+{begins}" if "spacecraft" in names or NOT_AN_EDGE in names.get("kind", "") else begins
 
 
 def name_condition(reader: Reader, run: RunInfo, key: str, text: str) -> str:

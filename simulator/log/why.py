@@ -58,9 +58,9 @@ def _events(reader: Reader, condition: str, *values: object) -> list[_Event]:
 
 
 def _causes(reader: Reader, event: _Event) -> Iterator[_Event]:
-    """The nearest first. An uplink has two: the contact that carried it, and what asked for it."""
+    """The nearest first. A rule's uplink has two: the contact that carried it, and the rule."""
     while True:
-        yield from _carrier(reader, event)
+        yield from (contact for contact in _carrier(reader, event) if contact.id != event.cause_id)
         earlier = _events(reader, "id = ?", event.cause_id)
         if not earlier:
             return
@@ -89,7 +89,7 @@ def _effects(reader: Reader, event: _Event) -> Iterator[_Event]:
         queue += [each for each in later if each.kind in _STEPS_OF_AN_ACTION]
     if event.kind == "contact_start":
         same_time = _events(reader, "run_id = ? AND t_s = ?", event.run_id, event.t_s)
-        queue += [each for each in same_time if event in _carrier(reader, each)]
+        queue += [each for each in same_time if each not in queue and event in _carrier(reader, each)]
     for effect in queue:  # grows as it is read
         yield from (each for each in _carrier(reader, effect) if each != event)
         yield effect
