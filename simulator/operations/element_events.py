@@ -4,10 +4,8 @@ from simulator.astro.arrays import norm
 from simulator.astro.constants import DAY
 from simulator.operations.journal import Event
 from simulator.operations.spacecraft import Spacecraft
-from simulator.propagation.sgp4 import History, HistoryArc, Sgp4Arc
+from simulator.propagation.sgp4 import STALE_AFTER_S, History, HistoryArc, Sgp4Arc, stale_message
 from simulator.scenario.catalog import ElementHistory
-
-STALE_AFTER_S = 14 * DAY
 
 
 class ElementWatch:
@@ -41,7 +39,4 @@ class ElementWatch:
         craft, world = self._craft, self._craft.world
         detail = {"epoch": world.utc(epoch_s), "age_days": (t_s - epoch_s) / DAY}
         world.journal.add(Event(t_s, "stale_elements", craft.number, detail=detail))
-        world.tell(
-            f"{craft.name}: elements with epoch {world.utc(epoch_s)} are used more than 14 days from it, "
-            "so positions may be far off. Use a set nearer the run."
-        )
+        world.tell(stale_message(craft.name, world.scenario.start.after(epoch_s)))

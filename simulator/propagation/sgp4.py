@@ -10,16 +10,18 @@ from typing import Literal
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
+from simulator.astro.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, TAU
 from simulator.astro.elements import Elements
 from simulator.astro.sky import Sky, teme_to_fixed
-from simulator.astro.time import on_clock
+from simulator.astro.time import Instant, on_clock
 from simulator.propagation.element_set import ElementSet
 from simulator.propagation.forces import Forces
 from simulator.propagation.numerical import NumericalArc
 from simulator.propagation.trajectory import Arc
 
 Switch = Literal["nearest", "latest"]
+
+STALE_AFTER_S = 14 * DAY
 
 _SCREEN = np.linspace(0.0, 1.0, 12)  # of a set's time in force; once SGP4's decay has begun, it lasts
 
@@ -83,6 +85,13 @@ class HistoryArc(Sgp4Arc):
 
     def following(self) -> Arc:
         return HistoryArc(self.history, self.end_s, self.start_mass_kg, self.forces)
+
+
+def stale_message(name: str, epoch: Instant) -> str:
+    return (
+        f"{name}: elements with epoch {epoch.utc} are used more than {STALE_AFTER_S / DAY:.0f} days from it, "
+        "so positions may be far off. Use a set nearer that time."
+    )
 
 
 def flyable_sets(sets: Sequence[ElementSet], switch: Switch) -> tuple[list[ElementSet], list[ElementSet]]:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from simulator.astro.time import Instant, on_clock
+from simulator.astro.time import Instant
 from simulator.errors import InputError, quote
 from simulator.formats.dates import parse_run_date
 from simulator.formats.masks import read_mask
@@ -58,13 +58,14 @@ class Outlook:
         lowest = None if self.min_elevation_deg is None else math.radians(self.min_elevation_deg)
         return [(each.name, each.site(None, lowest, mask, math.radians(USUAL_MIN_ELEVATION_DEG))) for each in listed]
 
-    def end_from(self, start: Instant) -> Instant | None:
-        """The end, if one was asked for."""
-        end = self.end if self.duration_s is None else start.after(on_clock(self.duration_s))
-        if end and end <= start:
+    def end_from(self, start: Instant, usual_s: float) -> Instant:
+        """The end that was asked for, or else the one `usual_s` after `start`."""
+        end = self.end or start.after(self.duration_s or usual_s)
+        if end <= start:
             raise InputError(f"the end, {end.utc}, is not after the start, {start.utc}.")
         with named("the end"):
-            return end and parse_run_date(end.to_datetime().isoformat()) and end
+            parse_run_date(end.utc)
+        return end
 
 
 @contextmanager

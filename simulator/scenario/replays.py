@@ -46,14 +46,18 @@ def replay_scenario(outlook: Outlook, switch: Switch = "nearest", track_step: st
     return build(Source("replay", _as_yaml(keys)), inputs)
 
 
+def coasting_scenario(outlook: Outlook, start: Instant, duration_s: float) -> Scenario:
+    """An OPM without its maneuvers."""
+    spacecraft = [{"orbit": _orbit(outlook, "nearest") | {"maneuvers": False}}]
+    keys = {"start": _exact(start), "duration": f"{duration_s} s", "spacecraft": spacecraft}
+    return build(Source("passes", _as_yaml(keys)), Inputs(Path()))
+
+
 def _span(outlook: Outlook, found: Sequence[FoundObject]) -> _Span:
     own = _own_span(found, outlook.start)
     start = outlook.start or own.start
-    end = outlook.end_from(start)
-    if end is None:
-        has_ephemeris = any(isinstance(each.orbit, Ephemeris) for each in found)
-        end = own.end if own.end > start and (has_ephemeris or own.start < own.end) else start.after(_USUAL_SPAN_S)
-    return _Span(start, end)
+    has_more = own.start < own.end and start < own.end
+    return _Span(start, outlook.end_from(start, own.end.since(start) if has_more else _USUAL_SPAN_S))
 
 
 def _own_span(found: Sequence[FoundObject], start: Instant | None) -> _Span:
