@@ -11,7 +11,7 @@ SUN_MU = 1.32712440041e11
 
 
 class Planet(NamedTuple):
-    """`radius` is equatorial, and `distance` the mean semi-major axis of its orbit."""
+    """`mu` is JPL's, without the moons. `radius` is equatorial, and `distance` is the orbit's semi-major axis."""
 
     name: str
     mu: float
@@ -39,7 +39,7 @@ PLANETS = {
         Planet("saturn", 37931206.0, 60268.0, 9.53667594 * AU),
         Planet("uranus", 5793951.0, 25559.0, 19.18916464 * AU),
         Planet("neptune", 6835100.0, 24764.0, 30.06992276 * AU),
-        Planet("pluto", 869.3, 1188.3, 39.48211675 * AU),
+        Planet("pluto", 869.96, 1188.3, 39.48211675 * AU),
     )
 }
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from simulator import planning
+from simulator.cli.messages import say
 from simulator.cli.plan import flags
 from simulator.cli.plan.flags import (
     TABLE,
@@ -18,6 +19,8 @@ from simulator.cli.plan.output import deliver, show
 from simulator.errors import InputError
 
 commands = typer.Typer()
+
+_HIGH_APOGEE_KM = 10_000.0  # from about here, the perigee swings by as much as the air's scale height
 
 Eccentricity = Annotated[float, flag("--eccentricity", flags.number, "The mean eccentricity.")]
 
@@ -115,3 +118,5 @@ def lifetime(
         ap=ap,
     )
     deliver(decay, form, plot)
+    if (apogee or 0) > _HIGH_APOGEE_KM:
+        say("warning: the Sun and the Moon move the perigee of so high an orbit, and are left out. Fly it to be sure.")

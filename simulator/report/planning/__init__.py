@@ -1,0 +1,1 @@
+"""Plots and scenarios made from the results of `simulator.planning`."""
