@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from simulator.log.api import Log, Rows
     from simulator.operations.running import resume, run
     from simulator.operations.sweeping import sweep
+    from simulator.report.state import state_at
     from simulator.scenario.loading import load
     from simulator.scenario.model import Scenario
 
-__all__ = ["InputError", "Log", "Rows", "Scenario", "load", "resume", "run", "sweep"]
+__all__ = ["InputError", "Log", "Rows", "Scenario", "load", "resume", "run", "state_at", "sweep"]
 
 # Each name is imported when first used, so that `satops --help` does not wait for the compiler.
 _HOMES = {
@@ -25,6 +26,7 @@ _HOMES = {
     "load": "scenario.loading",
     "resume": "operations.running",
     "run": "operations.running",
+    "state_at": "report.state",
     "sweep": "operations.sweeping",
 }
 

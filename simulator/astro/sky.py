@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from simulator.astro.arrays import Floats
+from simulator.astro.bodies import DE421_SPAN_JD, de421
 from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import DAY, EARTH_RATE, TAU
 from simulator.astro.time import MICRO, UNIX_EPOCH_JD, Instant, timescale
@@ -18,7 +19,6 @@ Frame = Literal["GCRF", "EME2000", "TEME", "TOD", "ITRF"]
 _STEP = DAY / 4
 # Samples are made in fixed blocks, so that a value does not depend on the order of requests.
 _BLOCK = 128
-_DE421_SPAN_JD = (2414865.0, 2471184.0)
 
 # Columns of the table. The first nine are the rotation from GCRF to the true equator of date.
 POLE = 6
@@ -35,13 +35,6 @@ class SkyTable(NamedTuple):
 
     first: int
     rows: Floats
-
-
-@cache
-def de421() -> Any:
-    from skyfield.jpllib import SpiceKernel
-
-    return SpiceKernel(str(files("skyfield_data") / "data" / "de421.bsp"))
 
 
 class Sky:
@@ -82,7 +75,7 @@ class Sky:
         rows[:, GMST] = branch + (gmst - EARTH_RATE * t_s - branch + math.pi) % TAU - math.pi
         rows[:, EQUINOXES] = (time.gast / 24 * TAU - gmst + math.pi) % TAU - math.pi
         # Predictions may look a little past the ephemeris; there the bodies stand still.
-        within = timescale().tt_jd(np.clip(time.tt, *_DE421_SPAN_JD))
+        within = timescale().tt_jd(np.clip(time.tt, *DE421_SPAN_JD))
         for column, body in ((SUN, "sun"), (MOON, "moon")):
             rows[:, column : column + 3] = (de421()[body] - de421()["earth"]).at(within).position.km.T
         x, y, z = np.einsum("ijn,nj->in", time.M, rows[:, SUN : SUN + 3])

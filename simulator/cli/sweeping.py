@@ -8,7 +8,7 @@ import typer
 from simulator.cli.messages import printable, progress_bar, say, shell_word
 from simulator.cli.options import DEFAULT_LOG, Cluster, LogOutput, ScenarioPath, Settings, Workers, pairs_from
 from simulator.cli.rows import print_rows
-from simulator.cli.running import writing_a_log
+from simulator.cli.running import ReportOutput, check_report_path, write_report_if_asked, writing_a_log
 from simulator.cli.wording import counted
 
 commands = typer.Typer()
@@ -38,12 +38,14 @@ def sweep(
     ] = None,
     db: LogOutput = DEFAULT_LOG,
     settings: Settings = None,
+    report: ReportOutput = None,
     workers: Workers = None,
     cluster: Cluster = None,
 ) -> None:
     """Fly many variants of a scenario into one log."""
     import simulator
 
+    check_report_path(report, db, scenario)
     with writing_a_log(), progress_bar(f"Sweeping {scenario.name}") as progress:
         log = simulator.sweep(
             scenario,
@@ -56,6 +58,7 @@ def sweep(
             cluster=cluster,
             progress=progress,
         )
+    write_report_if_asked(report, db, log.run)
     print_sweep(db, log.run)
 
 

@@ -3,12 +3,13 @@
 from simulator.log.topic import Topic
 
 # Lifetime is up to the run's first reentry. Where no spacecraft asks for contacts, passes stand in for them.
-_OUTCOMES = """
+_OUTCOMES = f"""
     SELECT run_id, grid, sample,
         (SELECT group_concat(key || '=' || value, ', ') FROM _parameters WHERE run_id = c.run_id) AS parameters,
         live_status(id, status) AS status,
         (SELECT total(dv_m_s) FROM _burns WHERE run_id = c.run_id) AS dv_m_s,
-        (SELECT min(t_s) FROM _events WHERE run_id = c.run_id AND kind = 'reentry') / 86400 AS lifetime_days,
+        (SELECT min(+t_s) FROM _events WHERE run_id = c.run_id AND kind = 'reentry' AND {NOT_AN_EDGE}) / 86400
+            AS lifetime_days,
         CASE WHEN EXISTS (SELECT 1 FROM _antennas WHERE run_id = c.run_id)
             THEN (SELECT total(end_s - start_s) FROM _contacts WHERE run_id = c.run_id)
             ELSE (SELECT total(los_s - aos_s) FROM _passes WHERE run_id = c.run_id)

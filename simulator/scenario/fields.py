@@ -11,15 +11,14 @@ from pydantic_core import core_schema
 
 from simulator.astro.time import Instant, on_clock
 from simulator.errors import InputError, quote, suggest
-from simulator.formats.dates import looks_like_date, parse_instant
+from simulator.formats.dates import looks_like_date, parse_run_date
+from simulator.formats.text import LONGEST_NAME
 from simulator.scenario import units
 from simulator.scenario.units import Dimension, parse_number, parse_quantity
 
 Keys = tuple[str | int, ...]
 
-LONGEST_NAME = 200
 LONGEST_TIME_S = 160 * 365.25 * 86400  # more than the span of DE421
-_EARLIEST, _LATEST = "1900-01-01", "2053-10-01"
 
 
 class Refusal(InputError):
@@ -106,10 +105,7 @@ def quantity(dimension: Dimension, low: str | None = None, high: str | None = No
 
 
 def read_date(value: object) -> Instant:
-    instant = parse_instant(str(value))
-    if not parse_instant(_EARLIEST) <= instant <= parse_instant(_LATEST):
-        raise InputError(f"{quote(value)} is outside the Sun and Moon ephemeris: {_EARLIEST} to {_LATEST}.")
-    return instant
+    return parse_run_date(str(value))
 
 
 def read_when(value: object) -> float | Instant:

@@ -23,6 +23,7 @@ from simulator.scenario.fleet import build_fleet
 from simulator.scenario.ground import MOST_TARGETS, TargetEntry
 from simulator.scenario.inputs import Inputs, read_file
 from simulator.scenario.model import Scenario, Source, Station, Target
+from simulator.scenario.opm_keys import adopt_opm_keys
 from simulator.scenario.problems import explain, located
 from simulator.scenario.schema import MOST_STATIONS, ScenarioFile, StationEntry
 
@@ -72,6 +73,7 @@ def build(source: Source, inputs: Inputs) -> Scenario:
         holds = "is empty" if document.data is None else f"begins {quote(source.text.strip())}"
         raise InputError(f"{document.place(())}: this is not a scenario: it {holds}. `satops init` writes one.")
     document.override(source.overrides)
+    adopt_opm_keys(document, inputs)
     try:
         keys = ScenarioFile.model_validate(document.data)
     except ValidationError as failure:

@@ -8,7 +8,8 @@ from simulator.geometry.sites import Site
 from simulator.scenario.document import Document
 from simulator.scenario.fields import Section
 from simulator.scenario.ground import TargetEntry
-from simulator.scenario.orbit_files import ElementHistory
+from simulator.scenario.catalog import ElementHistory
+from simulator.propagation.ephemeris import Ephemeris
 from simulator.scenario.schema import ScenarioFile, SpacecraftEntry, StationEntry
 
 
@@ -25,7 +26,7 @@ class Spacecraft:
     name: str
     norad_id: int | None
     propagator: str
-    orbit: Section | ElementHistory
+    orbit: Section | ElementHistory | Ephemeris
     slot: Slot
     entry: SpacecraftEntry  # shared by all the spacecraft that one entry gives
     entry_index: int

@@ -5,7 +5,8 @@ import pytest
 from skyfield.framelib import itrs, true_equator_and_equinox_of_date
 from skyfield.sgp4lib import TEME
 
-from simulator.astro.sky import Sky, de421
+from simulator.astro.bodies import de421
+from simulator.astro.sky import Sky
 from simulator.astro.time import Instant, timescale
 
 START = datetime(2016, 11, 20, 7, 30, tzinfo=UTC)
