@@ -19,7 +19,8 @@ from simulator.resources import cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _IMPORT = re.compile(rb"^from (simulator[\w.]*) import", re.MULTILINE)
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# The one fastmath flag fuses a multiply and an add. It assumes nothing about NaN.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
 _ROOT = Path(__file__).parents[2]
 
 

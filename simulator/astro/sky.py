@@ -1,9 +1,7 @@
 """The Earth's orientation, the Sun and the Moon: sampled from Skyfield, interpolated in compiled code."""
 
 import math
-from functools import cache
-from importlib.resources import files
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 

@@ -29,6 +29,10 @@ from simulator.geometry.visibility import Piece
 
 PENUMBRA, UMBRA, AIR = range(3)
 
+# A time, the Sun's TEME position and the sidereal angle then, and the rates of those four.
+_Four = tuple[float, float, float, float]
+_Sun = tuple[float, _Four, _Four]
+
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _DIP_TOLERANCE_S = 0.01
 _CLEAR_OF_AIR_KM = 100.0  # above the reentry altitude by this much, the plain radius will do
@@ -45,11 +49,12 @@ def find_edges(pieces: Pieces, sky: SkyTable, level: int, inside: bool, is_first
     for index in range(len(pieces.spans)):
         span = pieces.spans[index]
         piece = pieces.series[index], span[START], span[END]
+        sun = _sun_across(sky, span[START], span[END])
         fill_grid(piece[0], span[END] - span[START], grid)
         for j in range(CELLS + 1):
             t = span[START] + (span[END] - span[START]) * j / CELLS
-            values[j] = _level(level, sky, t, grid[0, j], grid[1, j], grid[2, j])
-        found = _find_roots(piece, sky, level, values, roots)
+            values[j] = _level(level, sun, t, grid[0, j], grid[1, j], grid[2, j])
+        found = _find_roots(piece, sun, level, values, roots)
         edges = with_room(edges, count, found + 1)
         first, here = 0, values[0] <= 0
         while first < found and roots[first] < span[FROM]:
@@ -65,7 +70,16 @@ def find_edges(pieces: Pieces, sky: SkyTable, level: int, inside: bool, is_first
 
 
 @subkernel
-def _find_roots(piece: Piece, sky: SkyTable, level: int, values: Floats, roots: Floats) -> int:
+def _sun_across(sky: SkyTable, start: float, end: float) -> _Sun:
+    """A straight line is within half an arcsecond of the Sun over the longest piece."""
+    a, b, pace = lookup_vector(sky, start, SUN_TEME), lookup_vector(sky, end, SUN_TEME), 1 / (end - start)
+    angle = mean_sidereal_angle(sky, start)
+    turning = (mean_sidereal_angle(sky, end) - angle) * pace
+    return start, (a[0], a[1], a[2], angle), ((b[0] - a[0]) * pace, (b[1] - a[1]) * pace, (b[2] - a[2]) * pace, turning)
+
+
+@subkernel
+def _find_roots(piece: Piece, sun: _Sun, level: int, values: Floats, roots: Floats) -> int:
     cell_s = (piece[2] - piece[1]) / CELLS
     count = 0
     for j in range(CELLS):
@@ -74,12 +88,12 @@ def _find_roots(piece: Piece, sky: SkyTable, level: int, values: Floats, roots: 
         if (at_a > 0) == (at_b > 0):
             if min(abs(at_a), abs(at_b)) > _bend(values, j):
                 continue
-            t, value = _nearest_zero(piece, sky, level, a, b, 1.0 if at_a > 0 else -1.0)
+            t, value = _nearest_zero(piece, sun, level, a, b, 1.0 if at_a > 0 else -1.0)
             if (value > 0) == (at_a > 0):
                 continue
-            roots[count], count = _root(piece, sky, level, (a, t, at_a, value)), count + 1
+            roots[count], count = _root(piece, sun, level, (a, t, at_a, value)), count + 1
             a, at_a = t, value
-        roots[count], count = _root(piece, sky, level, (a, b, at_a, at_b)), count + 1
+        roots[count], count = _root(piece, sun, level, (a, b, at_a, at_b)), count + 1
     return count
 
 
@@ -93,13 +107,13 @@ def _bend(values: Floats, cell: int) -> float:
 
 
 @subkernel
-def _nearest_zero(piece: Piece, sky: SkyTable, level: int, a: float, b: float, sign: float) -> tuple[float, float]:
+def _nearest_zero(piece: Piece, sun: _Sun, level: int, a: float, b: float, sign: float) -> tuple[float, float]:
     """Golden-section search for the dip's lowest point, ending early once it is across zero."""
     t = a + _GOLDEN * (b - a)
-    best = _level_at(piece, sky, level, t)
+    best = _level_at(piece, sun, level, t)
     while abs(b - a) > _DIP_TOLERANCE_S and sign * best > 0:
         probe = t + _GOLDEN * (b - t)
-        value = _level_at(piece, sky, level, probe)
+        value = _level_at(piece, sun, level, probe)
         if sign * value < sign * best:
             a, t, best = t, probe, value
         else:
@@ -108,10 +122,10 @@ def _nearest_zero(piece: Piece, sky: SkyTable, level: int, a: float, b: float, s
 
 
 @subkernel
-def _root(piece: Piece, sky: SkyTable, level: int, bracket: Bracket) -> float:
+def _root(piece: Piece, sun: _Sun, level: int, bracket: Bracket) -> float:
     t = secant(bracket)
     for _ in range(MOST_ITERATIONS):
-        bracket = narrow(bracket, t, _level_at(piece, sky, level, t))
+        bracket = narrow(bracket, t, _level_at(piece, sun, level, t))
         last, t = t, secant(bracket)
         if abs(t - last) < ROOT_TOLERANCE_S:
             break
@@ -119,20 +133,21 @@ def _root(piece: Piece, sky: SkyTable, level: int, bracket: Bracket) -> float:
 
 
 @subkernel
-def _level_at(piece: Piece, sky: SkyTable, level: int, t: float) -> float:
+def _level_at(piece: Piece, sun: _Sun, level: int, t: float) -> float:
     x, y, z, _, _, _ = evaluate(piece[0], piece[1], piece[2], t)
-    return _level(level, sky, t, x, y, z)
+    return _level(level, sun, t, x, y, z)
 
 
 @subkernel
-def _level(level: int, sky: SkyTable, t: float, x: float, y: float, z: float) -> float:
+def _level(level: int, sun: _Sun, t: float, x: float, y: float, z: float) -> float:
     if level == AIR:
         clearance = math.sqrt(x * x + y * y + z * z) - EARTH_RADIUS - REENTRY_ALTITUDE
         if clearance > _CLEAR_OF_AIR_KM:
             return clearance
         return latitude_and_altitude(x, y, z)[1] - REENTRY_ALTITUDE
-    sx, sy, sz = lookup_vector(sky, t, SUN_TEME)
-    angle = mean_sidereal_angle(sky, t)
+    start, first, rate = sun
+    sx, sy, sz = first[0] + rate[0] * (t - start), first[1] + rate[1] * (t - start), first[2] + rate[2] * (t - start)
+    angle = first[3] + rate[3] * (t - start)
     cos, sin = math.cos(angle), math.sin(angle)
     return _shadow((x, y, z), (cos * sx + sin * sy, cos * sy - sin * sx, sz), 1.0 if level == UMBRA else -1.0)
 

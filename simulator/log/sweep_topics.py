@@ -1,6 +1,6 @@
 """What `show` has ready about the sweep that a run belongs to."""
 
-from simulator.log.topic import Topic
+from simulator.log.topic import NOT_AN_EDGE, Topic
 
 # Lifetime is up to the run's first reentry. Where no spacecraft asks for contacts, passes stand in for them.
 _OUTCOMES = f"""

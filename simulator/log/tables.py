@@ -8,10 +8,9 @@ from typing import Any
 
 from sqlalchemy import Column, Float, Index, Integer, LargeBinary, MetaData, Table, Text, text
 
-metadata = MetaData()
+from simulator.log.topic import NOT_AN_EDGE
 
-# A query must repeat these very words to use the index of the rarer events.
-NOT_AN_EDGE = "kind NOT IN ('aos', 'los', 'eclipse_entry', 'eclipse_exit')"
+metadata = MetaData()
 
 
 def key(name: str, kind: Any = Integer) -> Column[Any]:
@@ -68,7 +67,8 @@ events = Table(
     *columns(Integer, "spacecraft station cause_id", nullable=True),
     *columns(Text, "detail", nullable=True),
     Index("_events_by_time", "run_id", "t_s"),
-    Index("_events_by_spacecraft", "run_id", "spacecraft"),
+    # Indexing edges by spacecraft would triple the cost of writing them. Their passes and eclipses lead to them.
+    Index("_events_by_spacecraft", "run_id", "spacecraft", sqlite_where=text(NOT_AN_EDGE)),
     Index("_events_by_kind", "run_id", "kind", "spacecraft", sqlite_where=text(NOT_AN_EDGE)),
     Index("_events_by_cause", "cause_id", sqlite_where=text("cause_id IS NOT NULL")),
 )

@@ -14,10 +14,13 @@ from simulator.errors import InputError
 from simulator.log import ground_tables, tables
 from simulator.log.claims import Claim, still_running
 from simulator.log.database import path_of, transaction
-from simulator.log.inserts import Verb, insert, insert_flat, value_columns
+from simulator.log.inserts import Verb, insert, insert_array, value_columns
 from simulator.log.new_runs import add_run
 from simulator.log.records import NOBODY, Batch, Events, Row
 from simulator.scenario.model import Scenario
+
+# Python's sqlite3 is several times slower to bind None than a number.
+_NOBODY_IS_NULL = dict.fromkeys(("spacecraft", "station", "cause_id", "detail"), f"nullif(?, {NOBODY})")
 
 
 class ReplayDiffers(InputError):
@@ -123,7 +126,7 @@ class RunWriter:
             (tables.eclipses, batch.eclipses),
             (tables.track, batch.track),
         ):
-            insert_flat(self._connection, self.run_id, table, array.ravel().tolist(), verb)
+            insert_array(self._connection, self.run_id, table, array, verb)
 
     def _update(self, **values: object) -> None:
         runs = tables.runs
@@ -143,12 +146,12 @@ class RunWriter:
             self._ids(numbers).tolist(),
             events.t_s.tolist(),
             events.kind,
-            _or_null(events.spacecraft),
-            _or_null(events.station),
-            _or_null(self._ids(events.cause)),
-            events.detail,
+            events.spacecraft.tolist(),
+            events.station.tolist(),
+            self._ids(events.cause).tolist(),
+            [detail or NOBODY for detail in events.detail],
         )
-        insert(self._connection, self.run_id, tables.events, zip(*columns, strict=True), verb)
+        insert(self._connection, self.run_id, tables.events, zip(*columns, strict=True), verb, _NOBODY_IS_NULL)
 
     def _ids(self, numbers: Ints) -> Ints:
         """The ids of the run's events. They are not one block if another run wrote in between."""

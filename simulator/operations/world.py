@@ -19,7 +19,7 @@ from simulator.operations.survey import Survey
 from simulator.scenario.model import Scenario
 
 # A chunk is as long as gives about this many rows. It sets memory, and what a crash can lose.
-_ROWS_PER_CHUNK = 400_000
+_ROWS_PER_CHUNK = 1_000_000
 _LONGEST_CHUNK_S = 10 * DAY
 _ROWS_PER_STATION_DAY, _ECLIPSE_ROWS_PER_DAY = 15, 45  # of a spacecraft in low orbit
 

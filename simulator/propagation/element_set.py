@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,9 @@ from sgp4.api import WGS72, Satrec
 from simulator.astro.arrays import Floats, norm, wrap
 from simulator.astro.constants import DAY, MU, TAU
 from simulator.astro.elements import Elements
+from simulator.astro.sky import Sky, teme_to_fixed
 from simulator.astro.time import MICRO, Instant
+from simulator.propagation import near_earth
 
 _DAYS_FROM_SGP4_EPOCH_TO_UNIX = 7306  # SGP4 counts from 1949-12-31
 _FITTED_KM = 1e-6
@@ -36,13 +39,31 @@ class ElementSet:
     norad_id: int | None = None
     name: str | None = None
 
+    @property
+    def _arguments(self) -> tuple[float, ...]:
+        epoch_days = self.epoch.unix_us / MICRO / DAY + _DAYS_FROM_SGP4_EPOCH_TO_UNIX
+        shape = self.eccentricity, self.arg_perigee, self.inclination, self.mean_anomaly
+        return epoch_days, self.bstar, 0.0, 0.0, *shape, self.mean_motion * 60, self.raan
+
     @cached_property
     def _model(self) -> Any:
         model = Satrec()
-        epoch_days = self.epoch.unix_us / MICRO / DAY + _DAYS_FROM_SGP4_EPOCH_TO_UNIX
-        shape = self.eccentricity, self.arg_perigee, self.inclination, self.mean_anomaly
-        model.sgp4init(WGS72, "i", 0, epoch_days, self.bstar, 0, 0, *shape, self.mean_motion * 60, self.raan)
+        model.sgp4init(WGS72, "i", 0, *self._arguments)
         return model
+
+    def sampler(self, sky: Sky) -> Callable[[Floats], Floats]:
+        """A function from times of the run to ITRF positions, NaN wherever SGP4 fails."""
+        epoch_s = self.epoch.since(sky.start)
+        if self._model.method == "n" and not self._model.error:
+            theory = near_earth.near_earth_theory(*self._arguments)
+            return lambda t_s: near_earth.fixed_positions(theory, epoch_s, sky.table_for(t_s), t_s)
+
+        def through_teme(t_s: Floats) -> Floats:
+            positions = self.teme(t_s - epoch_s)[0]
+            teme_to_fixed(sky.table_for(t_s), t_s, positions)
+            return positions
+
+        return through_teme
 
     def __getstate__(self) -> dict[str, Any]:
         """The compiled model cannot be pickled, and is quick to rebuild."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from simulator.astro.time import Instant
 from simulator.geometry.sites import Site
+from simulator.propagation.ephemeris import Ephemeris
+from simulator.scenario.catalog import ElementHistory
 from simulator.scenario.document import Document
 from simulator.scenario.fields import Section
 from simulator.scenario.ground import TargetEntry
-from simulator.scenario.catalog import ElementHistory
-from simulator.propagation.ephemeris import Ephemeris
 from simulator.scenario.schema import ScenarioFile, SpacecraftEntry, StationEntry
 
 
