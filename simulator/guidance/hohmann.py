@@ -1,8 +1,9 @@
-"""The two-burn transfer to a circular mean orbit."""
+"""Transfers to a circular mean orbit, in two legs or in three."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,96 +11,205 @@ from simulator.astro.arrays import Floats, cross, norm, unit
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.astro.elements import Elements
 from simulator.geometry.points import OrbitPoint, has_point, next_point, time_near
-from simulator.guidance.single_burns import cheapest, circularizing_burn, line_crossing
-from simulator.guidance.steps import Impulse, Pilot, Step
-from simulator.guidance.targeting import heading, steer
+from simulator.guidance import legs
+from simulator.guidance.rehearsal import StandIn
+from simulator.guidance.single_burns import SAME_COST, apsis_time, circularizing_burn, line_crossing, slowest
+from simulator.guidance.steps import Coast, Estimate, FallsFirst, Impulse, Pilot, Step, TooWeak
+from simulator.guidance.targeting import heading, mean_orbit, steer
 from simulator.planning.speeds import apsis_speed, best_first_turn, circular_speed, turning_cost
-from simulator.propagation.mean import mean_elements
-from simulator.propagation.trajectory import Trajectory
 
-_ARRIVED_KM = 1e-3
+_AIMED_KM = 1e-3
 _MOST_CORRECTIONS = 6
 _POLE = np.array([0.0, 0.0, 1.0])
+# An orbit this close needs no more trims. In low orbit these are 20 m of axis, 70 m of shape and 350 m of plane.
+_ARRIVED_AXIS, _ARRIVED_ECCENTRICITY, _ARRIVED_TILT = 3e-6, 1e-5, 5e-5
+_IDLE_SHARE = 0.05  # a first burn with less of the cost than this is only worth stopping for if it saves something
+_SAME_PASS_COST = 0.02  # of one pass: a weak engine uses both sides of the orbit while that wastes less than this
 
 
 @dataclass(frozen=True)
-class _Trial:
-    trajectory: Trajectory
-    now_s: float
+class Circle:
+    """The goal. Unless it `shares_turn`, all of the plane change goes into the next burn."""
+
+    radius: float
+    inclination: float | None = None
+    shares_turn: bool = True
+
+    def seen_from(self, orbit: Elements, tilt: float) -> "Circle":
+        """With no plane change if less than `tilt` is left of it."""
+        is_level = self.inclination is not None and abs(self.inclination - orbit.inclination) < tilt
+        return replace(self, inclination=None) if is_level else self
+
+    def is_reached_by(self, orbit: Elements) -> bool:
+        return (
+            abs(orbit.semi_major_axis / self.radius - 1) < _ARRIVED_AXIS
+            and orbit.eccentricity < _ARRIVED_ECCENTRICITY
+            and self.seen_from(orbit, _ARRIVED_TILT).inclination is None
+        )
 
 
 @dataclass(frozen=True)
 class _Sizing:
-    """A half-revolution transfer on paper: its cost, and the first burn's share of the work."""
+    """A half-revolution transfer from `t_s` on paper: its cost, and the first burn's share of the work."""
 
+    t_s: float
     cost: float
-    inclination: float
+    first_cost: float
+    inclination: float | None
     climb: float
 
 
 def hohmann(pilot: Pilot, altitude_km: float, inclination: float | None = None) -> Iterator[Step]:
-    radius = EARTH_RADIUS + altitude_km
-    orbit = mean_elements(pilot.trajectory, pilot.now_s)
-    if inclination is not None and abs(inclination - orbit.inclination) < 1e-9:
-        inclination = None
-    times = _departure_times(pilot, orbit, inclination)
-    reached = [t_s for t_s in times if np.isfinite(pilot.trajectory.state(t_s)).all()]
-    sizings = {t_s: _size(mean_elements(pilot.trajectory, t_s), radius, inclination) for t_s in reached}
-    depart_s = cheapest([(sizing.cost, t_s) for t_s, sizing in sizings.items()])
-    yield _departure(pilot.trajectory, depart_s, sizings[depart_s], radius, inclination)
-    yield _arrival(pilot, inclination)
+    goal = Circle(EARTH_RADIUS + altitude_km, inclination)
+    if pilot.thruster.is_finite:
+        sizing = _best_start(pilot, goal)
+        legs.count_passes(pilot, sizing.t_s, sizing.cost)
+        yield Estimate(sizing.cost)
+    yield from transfer(pilot, goal)
 
 
-def _departure_times(pilot: Pilot, orbit: Elements, inclination: float | None) -> list[float]:
-    times: list[float | None]
-    if inclination is not None and has_point(orbit, "ascending_node"):
-        times = [line_crossing(pilot, side, lambda _: _POLE) for side in (1, -1)]
-    else:
-        apsides: tuple[OrbitPoint, ...] = ("perigee", "apogee")
-        times = [pilot.now_s, *(next_point(pilot.trajectory, apsis, pilot.now_s) for apsis in apsides)]
-    return [t_s for t_s in times if t_s is not None]
+def bielliptic(pilot: Pilot, altitude_km: float, via_km: float, inclination: float | None = None) -> Iterator[Step]:
+    """Out to `via_km` from the perigee, or from the lower node; the plane turns at the top."""
+    goal = Circle(EARTH_RADIUS + altitude_km, inclination, shares_turn=False)
+
+    def law(r: Floats, v: Floats) -> Floats:
+        return apsis_speed(norm(r), EARTH_RADIUS + via_km) * heading(r, v)
+
+    def solve(ahead: Pilot) -> Impulse:
+        orbit = mean_orbit(ahead.trajectory, ahead.now_s)
+        if _starts_at_node(orbit, goal.seen_from(orbit, _ARRIVED_TILT)):
+            nodes = _node_times(ahead)
+            farther = slowest(ahead, nodes)
+            is_round = orbit.eccentricity < SAME_COST
+            t_s = farther if is_round else next((t for t in nodes if t is not None and t != farther), farther)
+        else:
+            t_s = apsis_time(ahead, "perigee")
+        return steer(ahead.trajectory, t_s, law, f"leave for {via_km:,.1f} km")
+
+    yield from legs.leg(pilot, solve)
+    yield Coast(pilot.now_s + mean_orbit(pilot.trajectory, pilot.now_s).period / 4)
+    yield from transfer(pilot, goal)
 
 
-def _size(orbit: Elements, radius: float, inclination: float | None) -> _Sizing:
+def transfer(pilot: Pilot, goal: Circle, widest: float = legs.WIDEST_BURN) -> Iterator[Step]:
+    yield from _in_two_impulses(pilot, goal) if pilot.thruster.is_exact else _pass_by_pass(pilot, goal, widest)
+
+
+def _in_two_impulses(pilot: Pilot, goal: Circle) -> Iterator[Step]:
+    goal = goal.seen_from(mean_orbit(pilot.trajectory, pilot.now_s), 1e-9)
+    sizing = _best_start(pilot, goal)
+    if sizing.cost < legs.NEGLIGIBLE_KM_S:
+        return
+    departure = _aimed_departure(pilot, sizing, goal)
+    yield departure if norm(departure.dv_km_s) >= legs.NEGLIGIBLE_KM_S else Coast(departure.t_s)
+    arrival = _arrival(pilot, goal)
+    if norm(arrival.dv_km_s) >= legs.NEGLIGIBLE_KM_S:
+        yield arrival
+
+
+def _pass_by_pass(pilot: Pilot, goal: Circle, widest: float) -> Iterator[Step]:
+    """Every burn is the first of the best transfer from the real orbit. That gives both legs, and then the trims."""
+    legs_flown = 0
+    for _ in range(legs.MOST_PASSES):
+        orbit = mean_orbit(pilot.trajectory, pilot.now_s)
+        if goal.is_reached_by(orbit) or legs_flown == 2 + legs.MOST_TRIMS:
+            return
+        solve = partial(_next_burn, goal=goal.seen_from(orbit, _ARRIVED_TILT), is_trim=legs_flown >= 2)
+        impulse, ends_leg = yield from legs.one_pass(pilot, solve, widest)
+        legs_flown += ends_leg
+        yield Coast(max(impulse.t_s, pilot.now_s) + legs.TRIM_DELAY_S)
+    raise TooWeak(f"it is not done after {legs.MOST_PASSES:,} burns; the other forces undo them")
+
+
+def _next_burn(pilot: Pilot, goal: Circle, is_trim: bool) -> Impulse:
+    sizing = _best_start(pilot, goal)
+    burn = _departure(pilot, sizing, goal.radius, goal)
+    if is_trim or sizing.first_cost > (1 - _IDLE_SHARE) * sizing.cost:
+        return replace(burn, aim="trim" if is_trim else "circularize")
+    return burn
+
+
+def _best_start(pilot: Pilot, goal: Circle) -> _Sizing:
+    reached = [t_s for t_s in _start_times(pilot, goal) if np.isfinite(pilot.trajectory.state(t_s)).all()]
+    options = [_size(mean_orbit(pilot.trajectory, t_s), t_s, goal) for t_s in reached]
+    if not options:
+        raise FallsFirst("the flight reaches no point at which to burn")
+    least = min(option.cost for option in options)
+    busy = [option for option in options if option.first_cost >= _IDLE_SHARE * option.cost]
+    options = [option for option in busy if option.cost <= least * (1 + SAME_COST)] or options
+    best = min(options, key=lambda option: option.cost)
+    tie = min(SAME_COST * best.cost, _SAME_PASS_COST * legs.pass_km_s(pilot, best.t_s))
+    return min((option for option in options if option.cost <= best.cost + tie), key=lambda option: option.t_s)
+
+
+def _starts_at_node(orbit: Elements, goal: Circle) -> bool:
+    return goal.inclination is not None and has_point(orbit, "ascending_node")
+
+
+def _node_times(pilot: Pilot) -> list[float | None]:
+    return [line_crossing(pilot, side, lambda _: _POLE) for side in (1, -1)]
+
+
+def _start_times(pilot: Pilot, goal: Circle) -> list[float]:
+    if _starts_at_node(mean_orbit(pilot.trajectory, pilot.now_s), goal):
+        return [t_s for t_s in _node_times(pilot) if t_s is not None]
+    apsides: tuple[OrbitPoint, ...] = ("perigee", "apogee")
+    times = [t_s for apsis in apsides if (t_s := next_point(pilot.trajectory, apsis, pilot.now_s)) is not None]
+    # Between the apsides a start is nearly as cheap, but only once: pass after pass, the waste would add up.
+    return [pilot.now_s, *times] if pilot.thruster.is_exact or not times else times
+
+
+def _size(orbit: Elements, t_s: float, goal: Circle) -> _Sizing:
     """Any climb at the start returns as a descent at the end, so the burns share it as they do the rest."""
     state = orbit.state()
     start = norm(state[:3])
     climb, level = float(state[:3] @ state[3:]) / start, norm(cross(state[:3], state[3:])) / start
-    first = level, apsis_speed(start, radius)
-    second = apsis_speed(radius, start), circular_speed(radius)
-    turn = 0.0 if inclination is None else inclination - orbit.inclination
-    first_turn = best_first_turn(first, second, turn)
-    early, late = turning_cost(*first, first_turn), turning_cost(*second, turn - first_turn)
-    kept = late / (early + late) if late else 0.0
-    return _Sizing(math.hypot(early + late, climb), orbit.inclination + first_turn, climb * kept)
+    first = level, apsis_speed(start, goal.radius)
+    second = apsis_speed(goal.radius, start), circular_speed(goal.radius)
+    turn = 0.0 if goal.inclination is None else goal.inclination - orbit.inclination
+
+    def costs(first_turn: float) -> tuple[float, float]:
+        return turning_cost(*first, first_turn), turning_cost(*second, turn - first_turn)
+
+    first_turn = best_first_turn(first, second, turn) if goal.shares_turn else turn
+    if sum(costs(turn)) < sum(costs(first_turn)) + legs.NEGLIGIBLE_KM_S:
+        first_turn = turn
+    early, late = costs(first_turn)
+    kept = late / (early + late) if late > legs.NEGLIGIBLE_KM_S else 0.0
+    inclination = None if goal.inclination is None else orbit.inclination + first_turn
+    first_cost = math.hypot(early, climb * (1 - kept))
+    return _Sizing(t_s, math.hypot(early + late, climb), first_cost, inclination, climb * kept)
 
 
-def _departure(
-    trajectory: Trajectory, t_s: float, sizing: _Sizing, radius: float, inclination: float | None
-) -> Impulse:
-    """Aim the far side of the transfer so that circularizing there gives the radius wanted."""
-    far_side = radius
-
+def _departure(pilot: Pilot, sizing: _Sizing, far_side: float, goal: Circle) -> Impulse:
     def law(r: Floats, v: Floats) -> Floats:
-        forward = heading(r, v, None if inclination is None else sizing.inclination)
-        return apsis_speed(norm(r), far_side) * forward + sizing.climb * unit(r)
+        return apsis_speed(norm(r), far_side) * heading(r, v, sizing.inclination) + sizing.climb * unit(r)
 
+    return steer(pilot.trajectory, sizing.t_s, law, f"leave for {goal.radius - EARTH_RADIUS:,.1f} km")
+
+
+def _aimed_departure(pilot: Pilot, sizing: _Sizing, goal: Circle) -> Impulse:
+    """Aim the far side of the transfer so that circularizing there gives the radius wanted."""
+    far_side = goal.radius
     for _ in range(_MOST_CORRECTIONS):
-        burn = steer(trajectory, t_s, law, f"leave for {radius - EARTH_RADIUS:,.1f} km")
-        transfer = trajectory.with_impulse(burn.t_s, burn.dv_km_s)
-        arrival = _arrival(_Trial(transfer, burn.t_s), inclination)
-        final = mean_elements(transfer.with_impulse(arrival.t_s, arrival.dv_km_s), arrival.t_s)
-        if abs(final.semi_major_axis - radius) < _ARRIVED_KM:
+        burn = _departure(pilot, sizing, far_side, goal)
+        trial = StandIn.of(pilot).fly([burn])
+        trial.fly([_arrival(trial, goal)])
+        short = goal.radius - mean_orbit(trial.trajectory, trial.now_s).semi_major_axis
+        if abs(short) < _AIMED_KM:
             break
-        far_side += radius - final.semi_major_axis
+        far_side += short
     return burn
 
 
-def _arrival(pilot: Pilot, inclination: float | None) -> Impulse:
+def _arrival(pilot: Pilot, goal: Circle) -> Impulse:
     """Circularize half a revolution on; with a plane change, exactly at the node there."""
-    orbit = mean_elements(pilot.trajectory, pilot.now_s)
+    orbit = mean_orbit(pilot.trajectory, pilot.now_s)
     t_s = pilot.now_s + orbit.time_to(orbit.true_anomaly + math.pi)
-    if inclination is not None and has_point(orbit, "ascending_node"):
+    if not math.isfinite(t_s):
+        raise FallsFirst("the orbit is open, and too fast for a transfer of half a revolution from here")
+    if _starts_at_node(orbit, goal) and goal.seen_from(orbit, _ARRIVED_TILT).inclination is not None:
         node = math.pi * round(orbit.arg_latitude / math.pi + 1)
         t_s = time_near(pilot.trajectory.arc_at(t_s), t_s, lambda there: node - there.arg_perigee)
-    return circularizing_burn(pilot, t_s, inclination)
+        return circularizing_burn(pilot, t_s, goal.inclination)
+    return circularizing_burn(pilot, t_s)

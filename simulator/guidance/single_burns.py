@@ -1,8 +1,9 @@
-"""Maneuvers of one burn at the right point."""
+"""Maneuvers of one leg at the right point."""
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -10,27 +11,49 @@ from simulator.astro.arrays import Floats, cross, norm, unit
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.astro.elements import Elements, local_axes
 from simulator.geometry.points import EQUATORIAL, OrbitPoint, has_point, next_point, time_near
-from simulator.guidance.steps import Impulse, Pilot, Step, Unreachable
-from simulator.guidance.targeting import heading, speed_for_apsis, steer
+from simulator.guidance.legs import leg, time_toward
+from simulator.guidance.steps import FallsFirst, Impulse, Pilot, Step, Unreachable
+from simulator.guidance.targeting import heading, mean_orbit, speed_for_apsis, steer
+from simulator.guidance.thruster import Firing
+from simulator.planning.relative import target_axes
 from simulator.planning.speeds import apsis_speed, circular_speed
-from simulator.propagation.mean import mean_elements
 
+BurnFrame = Literal["VNB", "RTN", "GCRF"]
+
+SAME_COST = 1e-3  # of two points whose costs differ by less than this share, the sooner wins
 # An apsis may be sent past the other one by this share of its radius: 7 km in low orbit.
 _APSIS_SLACK = 1e-3
 _AT_NODE = math.radians(0.2)  # this little past the line of nodes still counts as on it
-_SAME_COST = 1e-3  # of two points whose costs differ by less than this share, the sooner wins
 
 
-def fixed_burn(pilot: Pilot, local_km_s: Floats) -> Iterator[Step]:
-    """An impulse now, given as prograde, normal and radial."""
-    yield Impulse(pilot.now_s, local_km_s @ local_axes(pilot.trajectory.state(pilot.now_s)))
+def fixed_burn(
+    pilot: Pilot,
+    dv_km_s: Floats,
+    frame: BurnFrame = "VNB",
+    duration_s: float | None = None,
+    propellant_kg: float | None = None,
+) -> Iterator[Step]:
+    """Just this delta-v, from now on: never split, solved or trimmed."""
+    if not dv_km_s.any():
+        return
+    t_s = pilot.now_s
+    if duration_s and math.isnan(pilot.trajectory.mass_kg(t_s)):  # thrust needs a mass to push
+        t_s, duration_s = t_s + duration_s / 2, 0.0
+    if duration_s is None and not pilot.thruster.is_finite:
+        duration_s = 0.0
+    state = pilot.trajectory.state(t_s)
+    burn_axes = local_axes(state)
+    in_gcrf = unit(dv_km_s) @ (np.eye(3) if frame == "GCRF" else target_axes(state) if frame == "RTN" else burn_axes)
+    inertial = frame == "GCRF" or duration_s == 0
+    direction = in_gcrf if inertial else burn_axes @ in_gcrf
+    yield Firing(t_s, norm(dv_km_s), direction, inertial=inertial, duration_s=duration_s, propellant_kg=propellant_kg)
 
 
 def set_apsis(pilot: Pilot, apsis: OrbitPoint, altitude_km: float) -> Iterator[Step]:
     """Move the apogee or the perigee, by a burn along the velocity at the other."""
     radius = EARTH_RADIUS + altitude_km
     other: OrbitPoint = "perigee" if apsis == "apogee" else "apogee"
-    orbit = mean_elements(pilot.trajectory, pilot.now_s)
+    orbit = mean_orbit(pilot.trajectory, pilot.now_s)
     stays = orbit.perigee_radius if apsis == "apogee" else orbit.apogee_radius
     if (stays - radius if apsis == "apogee" else radius - stays) > _APSIS_SLACK * stays:
         raise Unreachable(
@@ -43,14 +66,21 @@ def set_apsis(pilot: Pilot, apsis: OrbitPoint, altitude_km: float) -> Iterator[S
             return apsis_speed(norm(r), radius) * heading(r, v)
         return speed_for_apsis(r, v, radius) * unit(v)
 
-    yield steer(pilot.trajectory, apsis_time(pilot, other), law, f"move the {apsis} to {altitude_km:,.1f} km")
+    aim = f"move the {apsis} to {altitude_km:,.1f} km"
+    yield from leg(pilot, lambda ahead: steer(ahead.trajectory, apsis_time(ahead, other), law, aim))
 
 
-def circularize(pilot: Pilot, here: bool = False) -> Iterator[Step]:
-    """Make the orbit circular at the next apogee, at an open orbit's perigee, or `here`."""
-    closed = mean_elements(pilot.trajectory, pilot.now_s).is_closed
-    t_s = pilot.now_s if here else apsis_time(pilot, "apogee" if closed else "perigee")
-    yield circularizing_burn(pilot, t_s)
+def circularize(pilot: Pilot, point: OrbitPoint | Literal["here"] | None = None) -> Iterator[Step]:
+    """Make the orbit circular at that point: by default the apogee, or an open orbit's perigee."""
+    began_s, orbit = pilot.now_s, mean_orbit(pilot.trajectory, pilot.now_s)
+    where = point or ("apogee" if orbit.is_closed else "perigee")
+
+    def solve(ahead: Pilot) -> Impulse:
+        if where != "here":
+            return circularizing_burn(ahead, apsis_time(ahead, where))
+        return circularizing_burn(ahead, began_s if ahead.now_s == began_s else time_toward(ahead, orbit.state()[:3]))
+
+    yield from leg(pilot, solve)
 
 
 def circularizing_burn(pilot: Pilot, t_s: float, inclination: float | None = None) -> Impulse:
@@ -62,26 +92,33 @@ def circularizing_burn(pilot: Pilot, t_s: float, inclination: float | None = Non
 
 def change_plane(pilot: Pilot, inclination: float | None, raan: float | None) -> Iterator[Step]:
     """Turn the plane where the old and new ones meet, at the slower of those two points."""
-    orbit = mean_elements(pilot.trajectory, pilot.now_s)
-    tilt = orbit.inclination if inclination is None else inclination
+    tilt = mean_orbit(pilot.trajectory, pilot.now_s).inclination if inclination is None else inclination
+    yield from leg(pilot, lambda ahead: _plane_burn(ahead, tilt, raan))
+
+
+def _plane_burn(pilot: Pilot, tilt: float, raan: float | None) -> Impulse:
+    orbit = mean_orbit(pilot.trajectory, pilot.now_s)
 
     def normal(of: Elements) -> Floats:
         return replace(of, inclination=tilt, raan=of.raan if raan is None else raan).normal
 
-    if raan is None and not has_point(orbit, "ascending_node"):
-        t_s = apsis_time(pilot, "apogee") if orbit.is_closed else pilot.now_s
-    elif norm(cross(orbit.normal, normal(orbit))) < EQUATORIAL:
-        t_s = pilot.now_s
+    if norm(cross(orbit.normal, normal(orbit))) >= EQUATORIAL and (
+        raan is not None or has_point(orbit, "ascending_node")
+    ):
+        t_s = slowest(pilot, [line_crossing(pilot, side, normal) for side in (1, -1)])
     else:
-        crossings = [line_crossing(pilot, side, normal) for side in (1, -1)]
-        t_s = cheapest([(1 / norm(pilot.trajectory.state(t)[:3]), t) for t in crossings if t is not None])
+        t_s = apsis_time(pilot, "apogee") if orbit.is_closed else pilot.now_s
 
     def law(r: Floats, v: Floats) -> Floats:
-        climb = float(v @ unit(r))
-        forward = heading(r, v, tilt) if raan is None else unit(cross(normal(orbit), r))
-        return climb * unit(r) + math.sqrt(float(v @ v) - climb**2) * forward
+        return turned(r, v, heading(r, v, tilt) if raan is None else unit(cross(normal(orbit), r)))
 
-    yield steer(pilot.trajectory, t_s, law, "turn the plane")
+    return steer(pilot.trajectory, t_s, law, "turn the plane")
+
+
+def turned(r: Floats, v: Floats, forward: Floats) -> Floats:
+    """The velocity with the same climb and speed, whose level part points `forward`."""
+    climb = float(v @ unit(r))
+    return climb * unit(r) + math.sqrt(float(v @ v) - climb**2) * forward
 
 
 def line_crossing(pilot: Pilot, side: int, normal: Callable[[Elements], Floats]) -> float | None:
@@ -90,7 +127,7 @@ def line_crossing(pilot: Pilot, side: int, normal: Callable[[Elements], Floats])
     def anomaly(orbit: Elements) -> float:
         return orbit.arg_latitude_of(side * cross(orbit.normal, normal(orbit))) - orbit.arg_perigee
 
-    orbit = mean_elements(pilot.trajectory, pilot.now_s)
+    orbit = mean_orbit(pilot.trajectory, pilot.now_s)
     ahead = orbit.time_to(anomaly(orbit))
     if not math.isfinite(ahead):
         return None
@@ -100,21 +137,23 @@ def line_crossing(pilot: Pilot, side: int, normal: Callable[[Elements], Floats])
     return max(time_near(pilot.trajectory.arc_at(guess_s), guess_s, anomaly), pilot.now_s)
 
 
-def apsis_time(pilot: Pilot, apsis: OrbitPoint) -> float:
-    """The next time at that apsis; on a circular orbit, now."""
-    orbit = mean_elements(pilot.trajectory, pilot.now_s)
-    if not has_point(orbit, "perigee"):
+def apsis_time(pilot: Pilot, point: OrbitPoint) -> float:
+    """The next time at that apsis or node; on an orbit that is too round or too flat to have it, now."""
+    orbit = mean_orbit(pilot.trajectory, pilot.now_s)
+    if not has_point(orbit, "perigee" if point == "apogee" else point):
         return pilot.now_s
-    t_s = next_point(pilot.trajectory, apsis, pilot.now_s)
+    t_s = next_point(pilot.trajectory, point, pilot.now_s)
     if t_s is None:
-        raise Unreachable(f"the orbit is open, and has no {apsis} ahead")
+        raise Unreachable(f"the orbit is open, and has no {point} ahead")
     return t_s
 
 
-def cheapest(options: list[tuple[float, float]]) -> float:
-    """The time of the best (cost, time)."""
-    options = [option for option in options if np.isfinite(option[0])]
-    if not options:
-        raise Unreachable("the flight reaches no point at which to burn")
-    least = min(cost for cost, _ in options)
-    return min(t_s for cost, t_s in options if cost <= least * (1 + _SAME_COST))
+def slowest(pilot: Pilot, times: list[float | None]) -> float:
+    """Of these times, the one farthest out, where a turn costs least."""
+    if all(t_s is None for t_s in times):
+        raise Unreachable("the orbit is open, and does not cross that plane again")
+    radii = {t_s: norm(pilot.trajectory.state(t_s)[:3]) for t_s in times if t_s is not None}
+    radii = {t_s: radius for t_s, radius in radii.items() if np.isfinite(radius)}
+    if not radii:
+        raise FallsFirst("the spacecraft reenters before the burn")
+    return min(t_s for t_s, radius in radii.items() if radius * (1 + SAME_COST) >= max(radii.values()))

@@ -6,10 +6,15 @@ has been flown, so each leg is solved from the state that the last one really le
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol
 
 from simulator.astro.arrays import Floats, norm
+from simulator.guidance.thruster import Firing, Thruster
 from simulator.propagation.trajectory import Trajectory
+
+# From the mean position and the mean velocity before a burn, both true of date, to the velocity wanted.
+Law = Callable[[Floats, Floats], Floats]
+Problem = Literal["goal", "propellant", "thrust", "safe_mode", "reentry"]
 
 
 class Pilot(Protocol):
@@ -21,18 +26,29 @@ class Pilot(Protocol):
     @property
     def now_s(self) -> float: ...
 
+    @property
+    def thruster(self) -> Thruster: ...
+
 
 @dataclass(frozen=True)
 class Impulse:
-    """A change of GCRF velocity at `t_s`. `aim` says in a few words what it is for."""
+    """A change of GCRF velocity at `t_s`. `aim` says in a few words what it is for.
+
+    A finite engine flies it as burns centered on that point, and solves them for `law` if there is one.
+    """
 
     t_s: float
     dv_km_s: Floats
     aim: str = ""
+    law: Law | None = None
 
     @property
     def dv_m_s(self) -> float:
         return norm(self.dv_km_s) * 1000
+
+    def at_once(self) -> Firing:
+        size = norm(self.dv_km_s)
+        return Firing(self.t_s, size, self.dv_km_s / (size or 1.0), self.aim, inertial=True, duration_s=0.0)
 
 
 @dataclass(frozen=True)
@@ -40,9 +56,28 @@ class Coast:
     until_s: float
 
 
-Step = Impulse | Coast
+@dataclass(frozen=True)
+class Estimate:
+    """About what the rest of the maneuver costs. It spares a long rehearsal, unless the tank is a close call."""
+
+    dv_km_s: float
+
+
+Step = Impulse | Firing | Coast | Estimate
 Maneuver = Callable[[Pilot], Iterator[Step]]
 
 
 class Unreachable(Exception):
     """The goal cannot be reached from this orbit. The message says why."""
+
+    problem: Problem = "goal"
+
+
+class TooWeak(Unreachable):
+    """A stronger engine would reach the goal."""
+
+    problem = "thrust"
+
+
+class FallsFirst(Unreachable):
+    """The flight ends before the maneuver does."""

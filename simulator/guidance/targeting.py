@@ -7,34 +7,45 @@ import numpy as np
 
 from simulator.astro.arrays import Floats, cross, norm, unit
 from simulator.astro.constants import MU
-from simulator.astro.elements import local_axes
+from simulator.astro.elements import Elements, local_axes
 from simulator.astro.time import on_clock
-from simulator.guidance.steps import Impulse, Unreachable
+from simulator.guidance.steps import FallsFirst, Impulse, Law
 from simulator.propagation.mean import mean_elements
-from simulator.propagation.trajectory import Trajectory
-
-# From the mean position and the mean velocity before the burn, both true of date, to the velocity wanted.
-Law = Callable[[Floats, Floats], Floats]
+from simulator.propagation.trajectory import Arc, Trajectory
 
 _SETTLED_KM_S = 1e-8
 _MOST_CORRECTIONS = 8
 
 
+def mean_orbit(flight: Arc | Trajectory, t_s: float) -> Elements:
+    """Mean elements, of a flight that must last until then."""
+    if not np.isfinite(flight.state(t_s)).all():
+        raise FallsFirst("the spacecraft reenters before the action can end")
+    return mean_elements(flight, t_s)
+
+
 def steer(trajectory: Trajectory, t_s: float, law: Law, aim: str) -> Impulse:
-    """Fly a trial impulse under the real forces, and correct it by what the mean orbit still lacks."""
     t_s = on_clock(t_s)
-    if not np.isfinite(trajectory.state(t_s)).all():
-        raise Unreachable("the spacecraft reenters before the burn")
-    to_gcrf = trajectory.sky.rotation("TOD", t_s).T
-    before = mean_elements(trajectory, t_s).state()
-    dv = to_gcrf @ (law(before[:3], before[3:]) - before[3:])
+    before = mean_orbit(trajectory, t_s).state()
+    guess = (law(before[:3], before[3:]) - before[3:]) @ trajectory.sky.rotation("TOD", t_s)
+    dv = corrected(guess, t_s, law, before[3:], lambda dv: trajectory.with_impulse(t_s, dv).arc_at(t_s))
+    return Impulse(t_s, dv, aim, law)
+
+
+def corrected(dv: Floats, t_s: float, law: Law, velocity: Floats, coast_after: Callable[[Floats], Arc]) -> Floats:
+    """Fly a trial burn under the real forces, and add what the mean orbit lacks, for as long as that helps."""
+    best, least = dv, math.inf
     for _ in range(_MOST_CORRECTIONS):
-        after = mean_elements(trajectory.with_impulse(t_s, dv), t_s).state()
-        lacking = law(after[:3], before[3:]) - after[3:]
-        if norm(lacking) < _SETTLED_KM_S:
+        arc = coast_after(dv)
+        after = mean_elements(arc, t_s).state()
+        lacking = law(after[:3], velocity) - after[3:]
+        if not norm(lacking) < least:
             break
-        dv = dv + to_gcrf @ lacking
-    return Impulse(t_s, dv, aim)
+        best, least = dv, norm(lacking)
+        if least < _SETTLED_KM_S:
+            break
+        dv = dv + lacking @ arc.sky.rotation("TOD", t_s)
+    return best
 
 
 def heading(r: Floats, v: Floats, inclination: float | None = None) -> Floats:

@@ -32,7 +32,7 @@ def logged_trajectory(reader: Reader, run_id: int, scenario: Scenario, number: i
         "WHERE run_id = ? AND spacecraft = ? ORDER BY start_s",
         [run_id, number],
     ):
-        while arcs[-1].end_s <= start_s:
+        while arcs[-1].end_s <= start_s and not isinstance(arcs[-1], ThrustArc):  # every cutoff has a row
             arcs.append(arcs[-1].following())
         state, mass_kg = np.array(values), math.nan if mass_kg is None else mass_kg
         if propagator != arcs[-1].propagator:

@@ -5,121 +5,125 @@ from dataclasses import dataclass
 from typing import Any
 
 from simulator.astro.constants import EARTH_RADIUS
-from simulator.astro.time import on_clock
 from simulator.geometry.points import OrbitPoint, next_point
-from simulator.guidance.steps import Coast, Impulse, Maneuver, Unreachable
-from simulator.log.records import BurnRow
+from simulator.guidance.legs import engine_steps, half_first_burn_s
+from simulator.guidance.rehearsal import StandIn
+from simulator.guidance.steps import Coast, Estimate, Maneuver, Problem, Unreachable
+from simulator.guidance.thruster import Firing
 from simulator.operations.actions import maneuver_for
+from simulator.operations.burns import Engine, NoPropellant, Reentered, fits_tank
 from simulator.operations.clock import Process
 from simulator.operations.journal import Event
 from simulator.operations.spacecraft import Spacecraft
 from simulator.planning import rocket
 from simulator.propagation.mean import mean_elements
-from simulator.propagation.trajectory import Trajectory
 from simulator.scenario.actions import Action
 
-_TANK_SLACK_KG = 1e-9  # rounding must not refuse a burn that just empties the tank
+# An estimate settles whether the tank will do, unless the two are within this ratio of each other.
+_CLOSE_CALL = 1.3
 
 
-@dataclass
-class _Rehearsal:
-    trajectory: Trajectory
-    now_s: float
+@dataclass(frozen=True)
+class Outcome:
+    """True for an action that was flown to its end. Else it has the kind of problem, and a sentence on it."""
+
+    problem: Problem | None = None
+    reason: str = ""
+
+    def __bool__(self) -> bool:
+        return self.problem is None
 
 
-def perform(craft: Spacecraft, action: Action, cause: Event, at_point: bool = False) -> Process[bool]:
-    """Queue for the helm and fly an action. `at_point` says that the caller chose this point of the orbit.
-
-    Gives whether the action was flown to its end.
-    """
+def perform(craft: Spacecraft, action: Action, cause: Event, at_point: bool = False) -> Process[Outcome]:
+    """Queue for the helm and fly an action. `at_point` says that the caller chose this point of the orbit."""
     with craft.helm.request() as turn:
         yield turn
+        maneuver = action.goal and maneuver_for(action.goal, craft, action.wait_for or ("here" if at_point else None))
         if action.wait_for and craft.is_flying():
-            yield from _wait_for(craft, action.wait_for, cause)
-        if action.goal is None:
-            return True
-        maneuver = maneuver_for(action.goal, craft, at_point or action.wait_for is not None)
-        return (yield from execute(craft, maneuver, action.key, cause))
+            is_centered = action.goal is not None and action.goal.IS_CENTERED
+            yield from _wait_for(craft, action.wait_for, maneuver if is_centered else None, cause)
+        return (yield from execute(craft, maneuver, action.key, cause)) if maneuver else Outcome()
 
 
-def execute(craft: Spacecraft, maneuver: Maneuver, purpose: str, cause: Event) -> Process[bool]:
-    """Fly a maneuver for a caller that holds the helm. Gives whether it was flown to its end."""
-    if not craft.is_flying():
-        return False
+def execute(craft: Spacecraft, maneuver: Maneuver, purpose: str, cause: Event, quiet: bool = False) -> Process[Outcome]:
+    """Fly a maneuver for a caller that holds the helm. A refusal is logged and told, unless it is to be `quiet`."""
+    engine = Engine(craft, purpose, cause)
     try:
-        _check_tank(craft, _rehearse(craft, maneuver))
-        leg = 0
-        for step in maneuver(craft):
-            yield craft.world.clock.until(step.until_s if isinstance(step, Coast) else step.t_s)
-            if not craft.is_flying():
-                return False
-            if isinstance(step, Impulse):
-                leg += 1
-                _fire(craft, step, purpose, leg, cause)
+        _check_flying(craft)
+        _rehearse(craft, maneuver)
+        yield from _fly(craft, maneuver, engine)
     except Unreachable as refusal:
-        craft.record("burn_refused", cause, action=purpose, reason=str(refusal))
-        craft.world.tell(f"{craft.name}: {purpose} at {craft.world.utc(craft.now_s)} is refused: {refusal}.")
-        return False
+        outcome = Outcome(refusal.problem, str(refusal))
+        engine.cut_off(outcome.reason)
+        if not quiet and outcome.problem != "reentry":
+            craft.record("burn_refused", cause, action=purpose, reason=outcome.reason, problem=outcome.problem)
+            craft.world.tell(f"{craft.name}: {purpose} at {craft.world.utc(craft.now_s)} is refused: {refusal}.")
+        return outcome
     craft.record("action_end", cause, action=purpose, **orbit_detail(craft))
-    return True
+    return Outcome()
 
 
-def _wait_for(craft: Spacecraft, point: OrbitPoint, cause: Event) -> Process[None]:
+def _fly(craft: Spacecraft, maneuver: Maneuver, engine: Engine) -> Process[None]:
+    for step in engine_steps(craft, maneuver):
+        if isinstance(step, Estimate):
+            continue
+        if not (isinstance(step, Firing) and step.joins and engine.is_lit):
+            engine.cut_off()
+            yield craft.world.clock.until(step.until_s if isinstance(step, Coast) else step.t_s)
+            _check_flying(craft)
+        if isinstance(step, Firing):
+            yield from engine.fire(step)
+    engine.cut_off()
+
+
+def _check_flying(craft: Spacecraft) -> None:
+    if not craft.is_flying():
+        raise Reentered("the spacecraft has reentered")
+
+
+def _wait_for(craft: Spacecraft, point: OrbitPoint, maneuver: Maneuver | None, cause: Event) -> Process[None]:
+    """Wait for the point, or until the maneuver must begin for its first burn to be centered there."""
     t_s = next_point(craft.trajectory, point, craft.now_s)
     if t_s is None:
         message = f"{craft.name}: the orbit has no {point} ahead to wait for, so the action begins at once."
         craft.world.journal.warn(message, craft.number, cause)
-    else:
-        yield craft.world.clock.until(t_s)
+        return
+    if maneuver and craft.thruster.is_finite:
+        t_s -= half_first_burn_s(craft, maneuver, t_s)
+    yield craft.world.clock.until(t_s)
 
 
-def _rehearse(craft: Spacecraft, maneuver: Maneuver) -> float:
-    """The delta-v of the whole maneuver, flown on a copy."""
-    stand_in, total_m_s = _Rehearsal(craft.trajectory, craft.now_s), 0.0
-    for step in maneuver(stand_in):
-        stand_in.now_s = max(on_clock(step.until_s if isinstance(step, Coast) else step.t_s), stand_in.now_s)
-        if isinstance(step, Impulse):
-            stand_in.trajectory = stand_in.trajectory.with_impulse(stand_in.now_s, step.dv_km_s)
-            total_m_s += step.dv_m_s
-    return total_m_s
+def _rehearse(craft: Spacecraft, maneuver: Maneuver) -> None:
+    """Fly the whole maneuver on a copy, so that one that cannot end is not begun."""
+    stand_in, needed_kg = StandIn.of(craft), 0.0
+    left_km_s = _tank_km_s(craft)
+    for step in engine_steps(stand_in, maneuver):
+        if isinstance(step, Estimate):
+            total_km_s = stand_in.spent_km_s + step.dv_km_s
+            if total_km_s * _CLOSE_CALL < left_km_s:
+                return
+            if total_km_s > left_km_s * _CLOSE_CALL:
+                raise _shortfall(f"about {total_km_s * 1000:,.1f} m/s", left_km_s)
+        if isinstance(step, Firing):
+            if not math.isfinite(step.dv_km_s):
+                raise Unreachable("the spacecraft reenters before the action can end")
+            needed_kg += craft.thruster.used_kg(step, craft.mass_kg - needed_kg)
+            if step.propellant_kg is not None and not fits_tank(craft, needed_kg):
+                raise NoPropellant(f"it needs {needed_kg:,.3f} kg, and {craft.propellant_kg:,.3f} kg are left")
+            if step.duration_s != 0 and not fits_tank(craft, needed_kg):  # on a dry tank, burns would never end
+                raise _shortfall(f"at least {(stand_in.spent_km_s + step.dv_km_s) * 1000:,.3f} m/s", left_km_s)
+        stand_in.fly([step])
+    if not fits_tank(craft, needed_kg):
+        raise _shortfall(f"{stand_in.spent_km_s * 1000:,.3f} m/s", left_km_s)
 
 
-def _check_tank(craft: Spacecraft, dv_m_s: float) -> float:
-    """The propellant that this delta-v takes, if the tank holds it."""
-    if not math.isfinite(dv_m_s):
-        raise Unreachable("the spacecraft reenters before the action can end")
+def _tank_km_s(craft: Spacecraft) -> float:
     engine = craft.entry.engine
-    needed_kg = rocket.propellant_kg(dv_m_s, craft.mass_kg, engine.isp) if engine else 0.0
-    if engine and needed_kg > craft.propellant_kg + _TANK_SLACK_KG:
-        left_m_s = rocket.delta_v_m_s(craft.propellant_kg, craft.mass_kg, engine.isp)
-        raise Unreachable(f"it needs {dv_m_s:,.3f} m/s, and the propellant left gives {left_m_s:,.3f} m/s")
-    return needed_kg
+    return rocket.delta_v_m_s(craft.propellant_kg, craft.mass_kg, engine.isp) / 1000 if engine else math.inf
 
 
-def _fire(craft: Spacecraft, impulse: Impulse, purpose: str, leg: int, cause: Event) -> None:
-    if craft.inhibited_by:
-        raise Unreachable(f"the spacecraft is in {craft.inhibited_by.kind.replace('_', ' ')}")
-    now_s, used_kg = craft.now_s, _check_tank(craft, impulse.dv_m_s)
-    arc = craft.trajectory.with_impulse(now_s, impulse.dv_km_s, used_kg).arc_at(now_s)
-    aim = {"aim": impulse.aim} if impulse.aim else {}
-    event = craft.record("burn", cause, purpose=purpose, leg=leg, dv_m_s=impulse.dv_m_s, **aim)
-    x, y, z = (impulse.dv_km_s * 1000).tolist()
-    craft.world.journal.add_row(
-        lambda: BurnRow(
-            event.number,
-            craft.number,
-            purpose,
-            now_s,
-            impulse.dv_m_s,
-            x,
-            y,
-            z,
-            0.0,
-            used_kg,
-            arc.start_mass_kg,
-        )
-    )
-    craft.fly(arc, event)
+def _shortfall(need: str, left_km_s: float) -> NoPropellant:
+    return NoPropellant(f"it needs {need}, and the propellant left gives {left_km_s * 1000:,.3f} m/s")
 
 
 def orbit_detail(craft: Spacecraft) -> dict[str, Any]:

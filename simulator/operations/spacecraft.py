@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
 import simpy
 
 from simulator.astro.time import MICRO
 from simulator.geometry.reentry import Reentry, find_reentry
+from simulator.guidance.thruster import Thruster
 from simulator.operations.arc_rows import arc_row
 from simulator.operations.clock import Process, Signal
 from simulator.operations.force_models import forces_for
@@ -74,6 +77,18 @@ class Spacecraft:
     def forces(self) -> Forces:
         return forces_for(self.world.scenario, self.design)
 
+    @cached_property
+    def thruster(self) -> Thruster:
+        engine = self.entry.engine
+        if engine is None:
+            return Thruster(self.forces)
+        return Thruster(self.forces, engine.isp, engine.thrust or math.inf, engine.size_error, engine.pointing_error)
+
+    @cached_property
+    def dice(self) -> np.random.Generator:
+        """For burn errors. The draws depend on the seed and the name alone, not on the rest of the fleet."""
+        return np.random.default_rng([self.world.scenario.seed, *self.name.encode()])
+
     @property
     def mass_kg(self) -> float:
         return self.trajectory.mass_kg(self.now_s)
@@ -94,9 +109,12 @@ class Spacecraft:
     def record(self, kind: str, cause: Event | None = None, **detail: object) -> Event:
         return self.world.journal.record(kind, self.number, cause=cause, **detail)  # type: ignore[arg-type]
 
-    def fly(self, arc: Arc, cause: Event | None) -> None:
-        """Leave the present trajectory for an arc that starts now. This is the only way that it changes."""
-        before = self.trajectory.arc_at(self.now_s)
+    def fly(self, arc: Arc, cause: Event | None, after: Arc | None = None) -> None:
+        """Leave the present trajectory for an arc that starts now. This is the only way that it changes.
+
+        `after` is the arc that is left, if that ends now by itself.
+        """
+        before = after or self.trajectory.arc_at(self.now_s)
         self.is_flying()
         self.trajectory = self.trajectory.then(arc)
         self.world.journal.add_row(lambda: arc_row(self.number, arc))

@@ -8,9 +8,16 @@ from pydantic import model_validator
 from simulator.scenario import units
 from simulator.scenario.fields import Mass, Refusal, Section, quantity
 
+_SHARE = units.Dimension("a percentage", "2 %", {"%": 0.01, "percent": 0.01})
+
 
 class Engine(Section):
+    """With no `thrust`, burns are impulses. The errors are standard deviations, drawn anew for each burn."""
+
     isp: Annotated[float, quantity(units.DURATION, "1 s", "100000 s")]
+    thrust: Annotated[float, quantity(units.FORCE, "0.001 uN", "100000 kN")] | None = None
+    size_error: Annotated[float, quantity(_SHARE, "0 %", "20 %")] = 0.0
+    pointing_error: Annotated[float, quantity(units.ANGLE, "0 deg", "10 deg")] = 0.0
 
 
 class VehicleKeys(Section):

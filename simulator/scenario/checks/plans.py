@@ -1,13 +1,22 @@
-"""Plans fit the run."""
+"""Plans fit the run, and actions name things that exist."""
 
-from simulator.scenario.fields import seconds_since
+from collections.abc import Iterator
+
+from simulator.errors import quote, suggest
+from simulator.scenario.actions import Action, Burn
+from simulator.scenario.fields import Keys, Refusal, seconds_since
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.model import Scenario
+from simulator.scenario.problems import located
+from simulator.scenario.schema import SpacecraftEntry
 
 
 def check(scenario: Scenario, inputs: Inputs) -> None:
     document = scenario.document
     for index, entry in enumerate(scenario.keys.spacecraft):
+        for keys, action in _actions(entry):
+            with located(document, ("spacecraft", index, *keys)):
+                check_action(action, scenario, index)
         for number, planned in enumerate(entry.plan):
             at = ("spacecraft", index, "plan", number, "at")
             t_s = seconds_since(scenario.start, planned.at)
@@ -15,3 +24,29 @@ def check(scenario: Scenario, inputs: Inputs) -> None:
                 raise document.error(at, f"this is before the start, {scenario.start.utc}.")
             if t_s > scenario.duration_s:
                 inputs.warn(f"{document.where(at)}: this is after the end of the run, and will not happen.")
+
+
+def _actions(entry: SpacecraftEntry) -> Iterator[tuple[Keys, Action]]:
+    for number, planned in enumerate(entry.plan):
+        yield ("plan", number), planned
+    for number, rule in enumerate(entry.rules):
+        for place, action in enumerate(rule.actions):
+            yield ("rules", number, "do", *([] if action is rule.do else [place])), action
+
+
+def check_action(action: Action, scenario: Scenario, entry_index: int) -> None:
+    """Raises a Refusal that names the action's key."""
+    if action.target is not None:
+        check_target(action.target, scenario, entry_index, action.key)
+    goal, entry = action.goal, scenario.keys.spacecraft[entry_index]
+    if isinstance(goal, Burn) and goal.propellant and entry.propellant is None:
+        raise Refusal("the spacecraft has no tank. Give it 'dry_mass' and 'propellant'.", action.key, "propellant")
+
+
+def check_target(name: str, scenario: Scenario, entry_index: int, key: str) -> None:
+    """The `target` under `key` must be another spacecraft."""
+    names = [craft.name for craft in scenario.spacecraft]
+    if name not in names:
+        raise Refusal(f"there is no spacecraft {quote(name)}. {suggest(name, names)}", key, "target")
+    if [craft.name for craft in scenario.spacecraft if craft.entry_index == entry_index] == [name]:
+        raise Refusal("a spacecraft cannot be its own target. Name another.", key, "target")

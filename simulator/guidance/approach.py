@@ -1,0 +1,130 @@
+"""Reaching a given state at a given time: Lambert's transfer, and the small burns of a final approach."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from simulator.astro.arrays import Floats, cross, norm
+from simulator.astro.constants import EARTH_RADIUS, MU
+from simulator.astro.elements import Elements
+from simulator.astro.time import on_clock
+from simulator.guidance.legs import centered_firing, pass_km_s
+from simulator.guidance.rehearsal import StandIn
+from simulator.guidance.shooting import shoot
+from simulator.guidance.steps import Coast, Impulse, Pilot, Step, TooWeak, Unreachable
+from simulator.planning.lambert import direct_velocities
+from simulator.propagation.trajectory import Trajectory
+from simulator.propagation.two_body import propagate
+
+_HIT_KM = 1e-4  # what a solved flight may miss by; a velocity counts as the distance it covers in a radian
+_MISSED_KM = 5e-3
+_SCAN = 32  # times of departure and of arrival
+_SHORTEST_FLIGHT, _LONGEST_FLIGHT = 0.05, 0.95  # of a revolution
+_CLEAR_PLANE = 0.1  # the sine of the angle flown: near half a revolution, no burn steers across the plane
+_LOWEST_PERIGEE_KM = EARTH_RADIUS + 130.0
+_BURNS_A_REVOLUTION = 8
+_FEWEST_BURNS, _MOST_BURNS = 4, 40
+_LAST_CORRECTION = 0.25  # of the time between burns: this long before the stop, errors have little time to grow
+_NUDGE_KM_S = 1e-6
+_LEAST_BURN_KM_S = 1e-8
+
+
+def cross_over(pilot: Pilot, target: Trajectory, state_at: Callable[[float], Floats], by_s: float) -> Iterator[Step]:
+    """The cheapest two burns to a state near the target's. An engine too weak for them leaves it to `close_in`."""
+    depart_s, arrive_s, dvs = _cheapest_conic(pilot, target, state_at, by_s)
+    if any(norm(dv) > pass_km_s(pilot, t_s) for t_s, dv in zip((depart_s, arrive_s), dvs, strict=True)):
+        return
+    times = np.array([depart_s, arrive_s])
+    dvs = _solved(pilot, times, dvs, state_at(arrive_s), arrive_s)[0]
+    yield from _burn(pilot, depart_s, dvs[0], "leave for the hold point")
+    yield from _burn(pilot, arrive_s, state_at(arrive_s)[3:] - pilot.trajectory.state(arrive_s)[3:], "hold")
+
+
+def close_in(pilot: Pilot, state: Callable[[], Floats], at_s: float, closing_s: float) -> Iterator[Step]:
+    """Evenly spaced burns, the least in the sum of squares, solved again after each one."""
+    period = Elements.from_state(state()).period
+    if pilot.thruster.is_finite:  # a weak engine may have the crossing still to do
+        closing_s = at_s - pilot.now_s
+    times = _burn_times(pilot, max(at_s - closing_s, pilot.now_s), at_s, period)
+    dvs = np.zeros((len(times), 3))
+    for k, t_s in enumerate(times):
+        dvs[k:], miss_km = _solved(pilot, times[k:], dvs[k:], state(), at_s)
+        if k == 0:
+            _check(pilot, times, dvs, miss_km)
+        yield from _burn(pilot, t_s, dvs[k], "stop" if k == len(times) - 1 else "close in")
+    yield Coast(at_s)
+
+
+def _burn_times(pilot: Pilot, from_s: float, to_s: float, period: float) -> Floats:
+    from_s = max(from_s, to_s - _MOST_BURNS * period / 3)
+    count = min(max(math.ceil((to_s - from_s) / period * _BURNS_A_REVOLUTION), _FEWEST_BURNS), _MOST_BURNS)
+    edge_s = (to_s - from_s) / count / 2 if pilot.thruster.is_finite else 0.0
+    times = np.linspace(from_s + edge_s, to_s - edge_s, count)
+    if pilot.thruster.has_errors:
+        times = np.insert(times, -1, times[-1] - _LAST_CORRECTION * (times[1] - times[0]))
+    return np.array([on_clock(t_s) for t_s in times])
+
+
+def _check(pilot: Pilot, times: Floats, dvs: Floats, miss_km: float) -> None:
+    mass_kg = pilot.trajectory.mass_kg(pilot.now_s)
+    if max(pilot.thruster.duration_s(norm(dv), mass_kg) for dv in dvs) > times[1] - times[0]:
+        raise TooWeak("this engine cannot close in and stop in that time")
+    if not miss_km < _MISSED_KM:
+        raise Unreachable("no approach was found that ends at the offset; allow more time")
+
+
+def _cheapest_conic(
+    pilot: Pilot, target: Trajectory, state_at: Callable[[float], Floats], by_s: float
+) -> tuple[float, float, Floats]:
+    """Both spacecraft follow conics here, so that what the real forces do to both alike costs nothing."""
+    own, other = pilot.trajectory.state(pilot.now_s), target.state(pilot.now_s)
+    period = Elements.from_state(other).period
+    elapsed = (np.arange(_SCAN) + 0.5) / _SCAN * (by_s - pilot.now_s)
+    starts, ends = propagate(own, elapsed), propagate(other, elapsed)
+    ends += np.array([state_at(t_s) - target.state(t_s) for t_s in pilot.now_s + elapsed])
+    first, last = np.triu_indices(_SCAN, 1)
+    flights = elapsed[last] - elapsed[first]
+    r1, r2 = starts[first, :3], ends[last, :3]
+    clear = _lengths(np.cross(r1, r2)) > _CLEAR_PLANE * _lengths(r1) * _lengths(r2)
+    clear &= (flights > min(_SHORTEST_FLIGHT * period, elapsed[-1] / 2)) & (flights < _LONGEST_FLIGHT * period)
+    first, last, r1, r2, flights = (each[clear] for each in (first, last, r1, r2, flights))
+    v1, v2 = direct_velocities(r1, r2, flights, cross(own[:3], own[3:]), MU)
+    leave, stop = v1 - starts[first, 3:], ends[last, 3:] - v2
+    for k in np.argsort(_lengths(leave) + _lengths(stop)):
+        conic = Elements.from_state(np.concatenate([r1[k], v1[k]]))
+        if conic.is_closed and (conic.perigee_radius > _LOWEST_PERIGEE_KM or conic.time_to(0.0) > flights[k]):
+            depart_s, arrive_s = (on_clock(pilot.now_s + elapsed[index]) for index in (first[k], last[k]))
+            return depart_s, arrive_s, np.array([leave[k], stop[k]])
+    raise Unreachable("every transfer in that time passes through the air; allow more time")
+
+
+def _lengths(rows: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(rows, axis=1))
+
+
+def _solved(pilot: Pilot, times: Floats, guess: Floats, goal: Floats, at_s: float) -> tuple[Floats, float]:
+    """The GCRF burns at these times that give the goal's state at `at_s`, and the distance by which they miss."""
+    scale = np.repeat([1.0, math.sqrt(norm(goal[:3]) ** 3 / MU)], 3) / _HIT_KM
+
+    def miss_of(dvs: Floats) -> Floats:
+        trial = StandIn.of(pilot)
+        trial.fly(step for t_s, dv in zip(times, dvs.reshape(-1, 3), strict=True) for step in _burn(trial, t_s, dv, ""))
+        return (trial.trajectory.arc_at(trial.now_s).state(at_s) - goal) * scale
+
+    slopes = np.hstack([_answer(goal, at_s - t_s) for t_s in times]) * scale[:, None]
+    dvs, miss = shoot(miss_of, guess.ravel().copy(), slopes)
+    return dvs.reshape(-1, 3), norm(miss) * _HIT_KM
+
+
+def _answer(goal: Floats, seconds: float) -> Floats:
+    """How the state at the goal answers to a burn this long before, on a conic of any shape."""
+    ahead, before = np.array([seconds]), propagate(goal, np.array([-seconds]))[0]
+    nudged = [propagate(before + _NUDGE_KM_S * nudge, ahead)[0] for nudge in np.eye(6)[3:]]
+    return np.asarray((np.array(nudged) - propagate(before, ahead)).T / _NUDGE_KM_S)
+
+
+def _burn(pilot: Pilot, t_s: float, dv_km_s: Floats, aim: str) -> Iterator[Step]:
+    if norm(dv_km_s) >= _LEAST_BURN_KM_S:
+        is_finite = pilot.thruster.is_finite
+        yield centered_firing(pilot, t_s, dv_km_s, aim, inertial=True) if is_finite else Impulse(t_s, dv_km_s, aim)

@@ -1,0 +1,216 @@
+"""Impulses flown by a finite engine: burns centered on their point, one a pass, for as many passes as it takes."""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from simulator.astro.arrays import Floats, norm, unit, wrap
+from simulator.astro.constants import MU
+from simulator.astro.elements import Elements, local_axes, mean_anomaly
+from simulator.astro.time import on_clock
+from simulator.geometry.points import time_near
+from simulator.guidance.rehearsal import StandIn
+from simulator.guidance.steps import Coast, Estimate, Impulse, Law, Maneuver, Pilot, Step, TooWeak, Unreachable
+from simulator.guidance.targeting import corrected, mean_orbit, steer
+from simulator.guidance.thruster import Firing
+from simulator.propagation.trajectory import Arc
+
+# A burn over this much of the orbit loses 2.6 percent of a plane change, and 1.3 percent of a move of an apsis.
+WIDEST_BURN = math.radians(45)
+MOST_PASSES = 5_000  # about a year in low orbit
+NEGLIGIBLE_KM_S = 1e-6  # moves a low orbit by 2 m
+MOST_TRIMS = 4  # each leaves only the engine's error of the one before
+TRIM_DELAY_S = 10.0
+_AS_GOOD_AS_AN_IMPULSE = math.radians(0.5)  # a burn this short, or this far off center, errs by parts in 100,000
+
+# Gives the impulse that finishes a leg, at its first point from the pilot's time on.
+Solver = Callable[[Pilot], Impulse]
+
+
+def engine_steps(pilot: Pilot, maneuver: Maneuver) -> Iterator[Firing | Coast | Estimate]:
+    """The maneuver's steps, with each impulse as the firings that the pilot's engine makes of it."""
+    for step in maneuver(pilot):
+        if not isinstance(step, Impulse):
+            yield step
+        elif pilot.thruster.is_finite:
+            yield from _as_firings(pilot, step)
+        else:
+            yield step.at_once()
+
+
+def leg(pilot: Pilot, solve: Solver) -> Iterator[Step]:
+    """Fly a leg, solved again from the real state for each pass, and trim away the engine's errors."""
+    for _ in range(MOST_PASSES):
+        impulse, is_last = yield from one_pass(pilot, solve)
+        if is_last:
+            break
+    else:
+        raise TooWeak(f"it is not done after {MOST_PASSES:,} burns; the other forces undo them")
+    if impulse.law and pilot.thruster.has_errors and norm(impulse.dv_km_s) >= NEGLIGIBLE_KM_S:
+        yield from _trims(pilot, impulse.law)
+
+
+def one_pass(pilot: Pilot, solve: Solver, widest: float = WIDEST_BURN) -> Generator[Step, None, tuple[Impulse, bool]]:
+    """Fly as much of a leg as one pass allows. Gives the impulse that was due, and whether all of it was flown."""
+    impulse = solve(pilot)
+    if pilot.thruster.is_finite and (lead_s := _lead_lacking(pilot, impulse, widest)):
+        impulse = solve(StandIn.of(pilot, on_clock(pilot.now_s + lead_s)))
+    if norm(impulse.dv_km_s) < NEGLIGIBLE_KM_S:
+        return impulse, True
+    if not pilot.thruster.is_finite:
+        yield impulse
+        return impulse, True
+    share, is_last = _share_of_pass(pilot, impulse, widest)
+    yield _solved(pilot, impulse) if is_last else _centered(pilot, share)
+    return impulse, is_last
+
+
+def _trims(pilot: Pilot, law: Law) -> Iterator[Step]:
+    for _ in range(MOST_TRIMS):
+        trim = steer(pilot.trajectory, pilot.now_s + TRIM_DELAY_S, law, "trim")
+        if norm(trim.dv_km_s) < NEGLIGIBLE_KM_S:
+            return
+        yield trim
+
+
+def _as_firings(pilot: Pilot, impulse: Impulse) -> Iterator[Firing]:
+    """What one pass cannot give is carried to the same point of the next revolution, in the burn axes."""
+    impulse = replace(impulse, t_s=max(impulse.t_s, pilot.now_s))
+    while norm(impulse.dv_km_s) > 0:
+        share, is_last = _share_of_pass(pilot, impulse, WIDEST_BURN)
+        if is_last:
+            yield _solved(pilot, impulse)
+            return
+        state = pilot.trajectory.state(impulse.t_s) + np.concatenate([np.zeros(3), share.dv_km_s])
+        left = local_axes(state) @ (impulse.dv_km_s - share.dv_km_s)
+        yield _centered(pilot, share)
+        later = StandIn.of(pilot, pilot.now_s + mean_orbit(pilot.trajectory, pilot.now_s).period / 4)
+        t_s = time_toward(later, pilot.trajectory.sky.rotation("TOD", impulse.t_s) @ state[:3])
+        impulse = Impulse(t_s, left @ local_axes(pilot.trajectory.state(t_s)), impulse.aim)
+
+
+def time_toward(pilot: Pilot, direction: Floats) -> float:
+    """When the mean orbit next passes a direction, given on the true equator of date."""
+
+    def anomaly(orbit: Elements) -> float:
+        return orbit.arg_latitude_of(direction) - orbit.arg_perigee
+
+    orbit = mean_orbit(pilot.trajectory, pilot.now_s)
+    ahead_s = orbit.time_to(anomaly(orbit))
+    if not math.isfinite(ahead_s):
+        return pilot.now_s
+    guess_s = pilot.now_s + ahead_s
+    return on_clock(max(time_near(pilot.trajectory.arc_at(guess_s), guess_s, anomaly), pilot.now_s))
+
+
+def pass_s(pilot: Pilot, t_s: float, widest: float = WIDEST_BURN) -> float:
+    """The longest burn that may be centered on `t_s`. An open orbit has only the one pass, and so no limit."""
+    orbit = Elements.from_state(pilot.trajectory.state(t_s))
+    if not orbit.is_closed:
+        return math.inf
+    edges = (mean_anomaly(orbit.true_anomaly + side * widest / 2, orbit.eccentricity) for side in (-1, 1))
+    return 2 * min(abs(wrap(edge - orbit.mean_anomaly)) for edge in edges) / orbit.mean_motion
+
+
+def pass_km_s(pilot: Pilot, t_s: float, widest: float = WIDEST_BURN) -> float:
+    """The most delta-v that one pass gives."""
+    return pilot.thruster.gain_km_s(pass_s(pilot, t_s, widest), pilot.trajectory.mass_kg(t_s))
+
+
+def count_passes(pilot: Pilot, t_s: float, dv_km_s: float, widest: float = WIDEST_BURN) -> int:
+    passes = max(math.ceil(dv_km_s / pass_km_s(pilot, t_s, widest)), 1)
+    if passes > MOST_PASSES:
+        raise TooWeak(
+            f"{dv_km_s * 1000:,.1f} m/s takes this engine {passes:,} burns, and the limit is {MOST_PASSES:,}; "
+            "use spiral, or more thrust"
+        )
+    return passes
+
+
+def _share_of_pass(pilot: Pilot, impulse: Impulse, widest: float) -> tuple[Impulse, bool]:
+    """An even share of the impulse that fits one pass, and whether that is all of it."""
+    passes = count_passes(pilot, impulse.t_s, norm(impulse.dv_km_s), widest)
+    if passes == 1:
+        return impulse, True
+    r, v = pilot.trajectory.state(impulse.t_s).reshape(2, 3)
+    reached = v + impulse.dv_km_s / passes
+    # The straight way to a turned velocity leads through slower ones, on which the perigee could be in the air.
+    reached *= max(min(norm(v), norm(v + impulse.dv_km_s)) / norm(reached), 1.0)
+    if norm(reached) ** 2 >= 2 * MU / norm(r):  # an escape leaves no next pass
+        return impulse, True
+    return replace(impulse, dv_km_s=reached - v), False
+
+
+def _lead_lacking(pilot: Pilot, impulse: Impulse, widest: float) -> float:
+    """Half the burn's length, if its point is too near to center it on; else 0."""
+    mass_kg = pilot.trajectory.mass_kg(impulse.t_s)
+    half_s = pilot.thruster.duration_s(norm(_share_of_pass(pilot, impulse, widest)[0].dv_km_s), mass_kg) / 2
+    allowed_s = pass_s(pilot, impulse.t_s, 2 * _AS_GOOD_AS_AN_IMPULSE) / 2
+    return half_s if impulse.t_s - half_s < pilot.now_s - allowed_s else 0.0
+
+
+def _solved(pilot: Pilot, impulse: Impulse) -> Firing:
+    """The one burn that leaves the orbit which the impulse was to give."""
+    firing, t_s = _centered(pilot, impulse), impulse.t_s
+    if _sweep(pilot, t_s, firing.dv_km_s) < _AS_GOOD_AS_AN_IMPULSE:
+        return firing
+
+    def burn(dv: Floats) -> Firing:
+        return _centered(pilot, replace(impulse, dv_km_s=dv), firing.inertial)
+
+    def coast_after(dv: Floats) -> Arc:
+        return pilot.thruster.ignite(pilot.trajectory, burn(dv)).following()
+
+    law = impulse.law or _law_of(mean_orbit(pilot.trajectory.with_impulse(t_s, impulse.dv_km_s), t_s))
+    return burn(corrected(impulse.dv_km_s, t_s, law, mean_orbit(pilot.trajectory, t_s).state()[3:], coast_after))
+
+
+def _law_of(goal: Elements) -> Law:
+    """The energy and the heading of an orbit. A burn that takes time cannot match its position too."""
+
+    def law(r: Floats, v: Floats) -> Floats:
+        there = replace(goal, true_anomaly=goal.arg_latitude_of(r) - goal.arg_perigee)
+        return math.sqrt(abs(MU * (2 / norm(r) - 1 / goal.semi_major_axis))) * unit(there.state()[3:])
+
+    return law
+
+
+def _sweep(pilot: Pilot, t_s: float, dv_km_s: float) -> float:
+    """About the angle of orbit that a burn covers."""
+    r, v = pilot.trajectory.state(t_s).reshape(2, 3)
+    return pilot.thruster.duration_s(dv_km_s, pilot.trajectory.mass_kg(t_s)) * norm(v) / norm(r)
+
+
+def _centered(pilot: Pilot, impulse: Impulse, inertial: bool | None = None) -> Firing:
+    """The burn holds still if it turns the velocity more than the orbit does meanwhile. Else it follows its axes."""
+    state = pilot.trajectory.state(impulse.t_s)
+    speed = norm(state[3:])
+    along, *across = (local_axes(state) @ impulse.dv_km_s).tolist()
+    sideways = math.hypot(*across)
+    turn = math.atan2(sideways, speed + along)
+    if turn > _sweep(pilot, impulse.t_s, norm(impulse.dv_km_s)) if inertial is None else inertial:
+        return centered_firing(pilot, impulse.t_s, impulse.dv_km_s, impulse.aim, inertial=True)
+    # Thrust at a fixed angle to the velocity carries it along a logarithmic spiral.
+    growth = math.log(math.hypot(sideways, speed + along) / speed)
+    mean_speed = speed * (math.expm1(growth) / growth if growth else 1.0)
+    local = mean_speed * np.array([growth, *(turn * part / sideways if sideways else 0.0 for part in across)])
+    return centered_firing(pilot, impulse.t_s, local, impulse.aim)
+
+
+def centered_firing(pilot: Pilot, t_s: float, dv_km_s: Floats, aim: str, inertial: bool = False) -> Firing:
+    """Just this delta-v, in the burn axes or GCRF, centered on `t_s` or else as soon as can be."""
+    size = norm(dv_km_s)
+    half_s = pilot.thruster.duration_s(size, pilot.trajectory.mass_kg(pilot.now_s)) / 2
+    return Firing(on_clock(max(t_s - half_s, pilot.now_s)), size, unit(dv_km_s), aim, inertial)
+
+
+def half_first_burn_s(pilot: Pilot, maneuver: Maneuver, point_s: float) -> float:
+    """How long before `point_s` a maneuver must begin, for its first burn to be centered there."""
+    stand_in = StandIn.of(pilot, max(point_s - pass_s(pilot, point_s) / 2, pilot.now_s))
+    try:
+        first = next((step for step in engine_steps(stand_in, maneuver) if isinstance(step, Firing)), None)
+    except Unreachable:  # it is refused when its time comes
+        return 0.0
+    return pilot.thruster.duration_s(first.dv_km_s, pilot.trajectory.mass_kg(point_s)) / 2 if first else 0.0

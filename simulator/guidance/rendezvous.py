@@ -1,0 +1,102 @@
+"""Meeting another spacecraft: match its plane, drift up to it, cross over to a hold point, and close in."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.astro.arrays import Floats, cross, norm, unit
+from simulator.astro.time import on_clock
+from simulator.guidance import legs, marks
+from simulator.guidance.approach import close_in, cross_over
+from simulator.guidance.drift import NEAR_AXIS, drift
+from simulator.guidance.hohmann import Circle, transfer
+from simulator.guidance.rehearsal import StandIn
+from simulator.guidance.single_burns import slowest, turned
+from simulator.guidance.steps import Impulse, Pilot, Step, Unreachable
+from simulator.guidance.targeting import mean_orbit, steer
+from simulator.planning.relative import inertial_state
+from simulator.propagation.trajectory import Trajectory
+
+_STANDOFF_KM = 1.0  # the drift ends this far short, clear of its own errors
+_HOLD_SHARE = 0.2  # of the standoff, where the final approach begins
+_FAR_PLANE = math.radians(0.5)  # a greater angle is turned before the drift, because it changes the pace
+_NEAR_PLANE_KM = 1.0  # a plane nearer than this is left to the last burns
+_SHORT_REVOLUTIONS = 4  # with less time than this, a transfer may have to do without the drift
+_WEAK_ENGINE_TIMES = 8  # the approach gets this many times as long as the burn that crosses the standoff
+
+
+@dataclass(frozen=True)
+class _Meeting:
+    pilot: Pilot
+    target: Callable[[], Trajectory]
+    offset_km: Floats
+
+    def state(self, t_s: float, short_km: float = 0.0) -> Floats:
+        """At rest beside the target, this far short of the offset along the track."""
+        relative = np.concatenate([self.offset_km + np.array([0.0, self.side * short_km, 0.0]), np.zeros(3)])
+        return inertial_state(self.target().state(t_s), relative)
+
+    @property
+    def side(self) -> float:
+        """The approach comes from behind, unless the offset lies ahead."""
+        return 1.0 if self.offset_km[1] > 0 else -1.0
+
+    def line_of_nodes(self, pilot: Pilot) -> Floats:
+        """As long as the sine of the angle between the planes."""
+        there = marks.beside(self.target).orbit(pilot.now_s)
+        return cross(mean_orbit(pilot.trajectory, pilot.now_s).normal, there.normal)
+
+    def plane_burn(self, pilot: Pilot) -> Impulse:
+        line = self.line_of_nodes(pilot)
+        t_s = slowest(pilot, [legs.time_toward(pilot, side * line) for side in (1, -1)])
+        normal = marks.beside(self.target).orbit(t_s).normal
+        return steer(pilot.trajectory, t_s, lambda r, v: turned(r, v, unit(cross(normal, r))), "match the plane")
+
+
+def rendezvous(pilot: Pilot, target: Callable[[], Trajectory], within_s: float, offset_km: Floats) -> Iterator[Step]:
+    """Be at rest at the offset at the deadline. It is radial, along-track and normal, on the target's axes."""
+    meeting, deadline_s = _Meeting(pilot, target, offset_km), on_clock(pilot.now_s + within_s)
+    there, own = marks.beside(target).orbit(pilot.now_s), mean_orbit(pilot.trajectory, pilot.now_s)
+    period, axis = there.period, there.semi_major_axis
+    if not abs(own.semi_major_axis / axis - 1) < NEAR_AXIS:
+        yield from transfer(pilot, Circle(axis))
+    if mean_orbit(pilot.trajectory, pilot.now_s).normal @ there.normal < math.cos(_FAR_PLANE):
+        yield from legs.leg(pilot, meeting.plane_burn)
+    left_s = _time_left(pilot, deadline_s)
+    crossing_s = pilot.thruster.duration_s(_STANDOFF_KM * there.mean_motion, pilot.trajectory.mass_kg(pilot.now_s))
+    closing_s = min(max(period / 2, _WEAK_ENGINE_TIMES * crossing_s), left_s / 6)
+    hold_s = deadline_s - closing_s
+    mark = marks.beside(target, (offset_km[1] + meeting.side * _STANDOFF_KM) / axis)
+    try:
+        yield from _phasing(meeting, mark, hold_s - min(period, left_s / 4), period)
+    except Unreachable:
+        if left_s > _SHORT_REVOLUTIONS * period:
+            raise
+    _time_left(pilot, hold_s)
+    yield from cross_over(pilot, target(), lambda t_s: meeting.state(t_s, _HOLD_SHARE * _STANDOFF_KM), hold_s)
+    _time_left(pilot, deadline_s)
+    yield from close_in(pilot, lambda: meeting.state(deadline_s), deadline_s, closing_s)
+
+
+def _time_left(pilot: Pilot, until_s: float) -> float:
+    if until_s <= pilot.now_s:
+        raise Unreachable("matching the target's orbit takes all of the time; allow more")
+    return until_s - pilot.now_s
+
+
+def _phasing(meeting: _Meeting, mark: marks.Mark, until_s: float, period: float) -> Iterator[Step]:
+    """Drift up to the mark, then turn away what the nodes have parted by meanwhile."""
+    pilot = meeting.pilot
+    has_time = until_s - pilot.now_s > _SHORT_REVOLUTIONS / 2 * period
+    turning_s = period / 2 if has_time else 0.0
+    if pilot.thruster.is_finite and has_time:
+        trial = StandIn.of(pilot)
+        trial.fly(legs.engine_steps(trial, lambda ahead: drift(ahead, mark, until_s, match_shape=True)))
+        turning_s *= 1 + legs.count_passes(trial, trial.now_s, norm(meeting.plane_burn(trial).dv_km_s))
+    _time_left(pilot, until_s - turning_s)
+    yield from drift(pilot, mark, until_s - turning_s, match_shape=True)
+    apart_km = norm(meeting.line_of_nodes(pilot)) * norm(pilot.trajectory.state(pilot.now_s)[:3])
+    if has_time and apart_km > _NEAR_PLANE_KM:
+        yield from legs.leg(pilot, meeting.plane_burn)
