@@ -13,7 +13,6 @@ class History:
     def __init__(self) -> None:
         self.listeners: list[Callable[[Event], None]] = []
         self.last_burn: Event | None = None
-        self.last_refusal: Event | None = None
         self.is_disposed = False
         self._firings: WeakKeyDictionary[Event, Counter[str]] = WeakKeyDictionary()
 
@@ -28,8 +27,6 @@ class History:
         if event.kind == "burn":
             self.last_burn = event
             self.is_disposed |= event.detail.get("purpose") == "dispose"
-        elif event.kind == "burn_refused":
-            self.last_refusal = event
         for listener in list(self.listeners):
             listener(event)
 

@@ -72,11 +72,13 @@ def _act(standing: Standing, fired: Event) -> Process[None]:
     if rule.on in EDGE_KINDS:  # a burn on the very tick would move the edge that is its cause
         yield craft.world.clock.until(fired.t_s + 1 / MICRO)
     yield from standing.until_uninhibited()
+    if standing.is_cancelled:
+        return
     for number, action in enumerate(rule.actions):
         at_point = rule.on in ORBIT_POINTS and number == 0
         if at_point and action.wait_for is None and (craft.now_s > fired.t_s or craft.helm.count):
             action = action.model_copy(update={"wait_for": rule.on})
-        if not (yield from perform(craft, action, cause, at_point)):
-            standing.fail_if_refused()
+        outcome = yield from perform(craft, action, cause, at_point)
+        if not outcome:
             break
-    standing.is_busy = False
+    standing.finish(outcome, cause)

@@ -6,6 +6,7 @@ from typing import Any
 
 from simulator.operations.clock import Process
 from simulator.operations.journal import Event
+from simulator.operations.procedures import Outcome
 from simulator.operations.rules.history import History
 from simulator.operations.rules.watch import Watch
 from simulator.operations.spacecraft import Spacecraft
@@ -31,10 +32,14 @@ class Standing:
         self._recent_s: deque[float] = deque(maxlen=MOST_FIRINGS_A_MINUTE)
 
     @property
+    def is_cancelled(self) -> bool:
+        """True once even a command that is on board is void. Disposal ends every rule, so that none undoes it."""
+        return self._has_failed or self.history.is_disposed or not self.craft.is_flying()
+
+    @property
     def is_over(self) -> bool:
-        """True once it can never fire again. Disposal ends every rule, so that none undoes it."""
-        is_spent = self._has_failed or self._count == self.rule.limit or self.history.is_disposed
-        return is_spent or self.craft.now_s >= self.until_s or not self.craft.is_flying()
+        """True once it can never fire again."""
+        return self._count == self.rule.limit or self.craft.now_s >= self.until_s or self.is_cancelled
 
     @property
     def cool_at_s(self) -> float:
@@ -78,11 +83,11 @@ class Standing:
         when = craft.world.utc(craft.now_s)
         craft.world.tell(f"{craft.name}: {self.name} ({self.rule.purpose}) is given up at {when}: {reason}.")
 
-    def fail_if_refused(self) -> None:
-        """After an action that ended early. Safe mode passes, so the rule outlives a refusal for that."""
-        refusal = self.history.last_refusal
-        if refusal and refusal.t_s == self.craft.now_s and not self.craft.inhibited_by:
-            self.fail(refusal.detail["reason"], refusal)
+    def finish(self, outcome: Outcome, cause: Event) -> None:
+        """End a firing. Safe mode passes, so the rule outlives an action that was stopped by it."""
+        self.is_busy = False
+        if not outcome and outcome.problem not in ("safe_mode", "reentry"):
+            self.fail(outcome.reason, cause)
 
     def until_uninhibited(self) -> Process[None]:
         while self.craft.inhibited_by:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from simulator.operations.rules.history import Histories
+from simulator.operations.rules.keeping import start_keeper
 from simulator.operations.rules.plain import start_plain
 from simulator.operations.rules.standing import Standing
 
@@ -23,3 +24,5 @@ def start_rules(world: World) -> None:
 def start_rule(standing: Standing) -> None:
     if standing.rule.keep is None:
         start_plain(standing)
+    else:
+        start_keeper(standing)

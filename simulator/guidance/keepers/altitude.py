@@ -1,0 +1,70 @@
+"""Holds the mean altitude."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY, EARTH_RADIUS
+from simulator.guidance.keepers.band import Band, Errors, Exit
+from simulator.guidance.keepers.law import Correction, Report, Return, closed_orbit
+from simulator.guidance.keepers.trains import Layout
+from simulator.guidance.steps import Pilot, Unreachable
+from simulator.propagation.mean import mean_elements
+
+_SAMPLES_A_REVOLUTION = 2
+_BLOCK_REVOLUTIONS = 8  # the search for the exit stops at the first block that has one
+_WOBBLE_S = DAY  # the Earth's uneven gravity repeats daily, so a day shows the highs and lows that it adds
+_SLOW_DRIFT_S = 90 * DAY  # coming from outside, there is no point in allowing for more drift than this long gives
+
+
+@dataclass(frozen=True)
+class AltitudeKeeper:
+    altitude_km: float
+    tolerance_km: float
+
+    def review(self, pilot: Pilot, until_s: float, returning: Return | None) -> Correction | None:
+        period_s = closed_orbit(pilot.trajectory, pilot.now_s).period
+        band = Band.of(self.tolerance_km, pilot.thruster.size_error)
+        from_s, block_s = pilot.now_s, _BLOCK_REVOLUTIONS * period_s
+        while from_s < until_s + 2 * period_s:
+            if leaves := band.first_exit(self._errors(pilot, from_s, block_s, period_s)):
+                return self._correct(pilot, band, leaves, period_s)
+            from_s += block_s
+        return None
+
+    def _errors(self, pilot: Pilot, from_s: float, length_s: float, period_s: float) -> Errors:
+        times = np.linspace(from_s, from_s + length_s, math.ceil(_SAMPLES_A_REVOLUTION * length_s / period_s) + 1)
+        times = times[np.isfinite(pilot.trajectory.states(times)[:, 0])]
+        heights: Floats = np.array([mean_elements(pilot.trajectory, t_s).altitude for t_s in times.tolist()])
+        return Errors(times, heights - self.altitude_km)
+
+    def _correct(self, pilot: Pilot, band: Band, leaves: Exit, period_s: float) -> Correction:
+        from_s = max(leaves.t_s - period_s, pilot.now_s)
+        ahead = self._errors(pilot, from_s, max(_WOBBLE_S, 4 * period_s), period_s)
+        if len(ahead.t_s) <= _SAMPLES_A_REVOLUTION:
+            raise Unreachable("the spacecraft reenters within a revolution")
+        early = slice(4 * _SAMPLES_A_REVOLUTION + 1)  # a fall that is left alone speeds up
+        climb = float(np.polyfit(ahead.t_s[early] - from_s, ahead.values[early], 1)[0])
+        orbit = closed_orbit(pilot.trajectory, from_s)
+        layout = Layout.at(pilot, from_s, climb * orbit.mean_motion / 2)
+        if abs(ahead.values[0]) <= band.trigger:
+            aim = -leaves.side * band.aim
+        else:
+            aim = float(np.clip(-climb * _SLOW_DRIFT_S, -band.aim, band.aim))
+        rise_km = aim - (ahead.values.max() if aim > 0 else ahead.values.min() if aim < 0 else ahead.values[0])
+        if abs(ahead.values[0] + rise_km) > band.aim:  # the wobble is wider than the band
+            rise_km = aim - ahead.values[0]
+        needed = (1 - math.sqrt(orbit.semi_major_axis / (orbit.semi_major_axis + rise_km))) / layout.leverage
+        total, wanted = layout.limited(needed), -orbit.eccentricity_vector
+        pushes = layout.train(total, wanted, layout.free_swing(total, wanted))
+        goal_km = orbit.semi_major_axis + rise_km - EARTH_RADIUS
+        words = f"{'raise' if total > 0 else 'lower'} the mean altitude toward {goal_km:,.1f} km"
+        return Correction(pushes, words, leaves.t_s, band.excess(ahead.values[0]))
+
+    def report(self, pilot: Pilot, correction: Correction) -> Report:
+        altitude_km = mean_elements(pilot.trajectory, pilot.now_s).altitude
+        verb = "was" if correction.excess else "fell to" if correction.pushes[0].prograde > 0 else "rose to"
+        decimals = 1 if self.tolerance_km >= 1 else 3
+        return Report(f"mean altitude {verb} {altitude_km:,.{decimals}f} km", {"mean_altitude_km": altitude_km})

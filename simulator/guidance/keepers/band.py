@@ -1,0 +1,106 @@
+"""The band that an error is held in: when it will be left, and the change of drift that puts that off longest."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.guidance.keepers.law import Return
+
+# Shares of the tolerance.
+_TRIGGER = 0.98  # the rest covers what lies between samples
+_HYSTERESIS = 0.01  # a plan stays this far inside the trigger, so that it does not set off the next
+_AIM = 0.92  # the rest covers the difference between a planned burn and the flown one
+_LEAST_AIM = 0.4
+# A burn that reverses a drift errs by twice its share of that drift, which doubles again in the depth
+# of the parabola, and that depth is two tolerances.
+_DEPTH_PER_SIZE_ERROR = 8
+
+
+class Errors(NamedTuple):
+    """A predicted error, sampled about evenly in time."""
+
+    t_s: Floats
+    values: Floats
+
+    def since(self, t_s: float) -> "Errors":
+        first = int(self.t_s.searchsorted(t_s))
+        return Errors(self.t_s[first:], self.values[first:])
+
+    def peak(self, until_s: float) -> float:
+        return float(np.abs(self.values[self.t_s <= until_s]).max(initial=0.0))
+
+    def finite(self) -> "Errors":
+        """Up to where the flight ends."""
+        count = int(np.argmax(~np.isfinite(np.append(self.values, np.nan))))
+        return Errors(self.t_s[:count], self.values[:count])
+
+
+class Exit(NamedTuple):
+    """The last sample inside the band, and the side that is left: +1 or -1."""
+
+    t_s: float
+    side: int
+
+
+@dataclass(frozen=True)
+class Band:
+    """An error is acted on before it passes `trigger`, and sent as far as `aim` on the other side."""
+
+    tolerance: float
+    trigger: float
+    aim: float
+
+    @classmethod
+    def of(cls, tolerance: float, size_error: float, reserve: float = 0.0) -> "Band":
+        """`reserve` is a share of the tolerance that is kept free on both sides."""
+        aim = max(_AIM - reserve - _DEPTH_PER_SIZE_ERROR * size_error, _LEAST_AIM)
+        return cls(tolerance, tolerance * (_TRIGGER - reserve), tolerance * aim)
+
+    def excess(self, error: float) -> float:
+        return max(abs(error) / self.tolerance - 1, 0.0)
+
+    def first_exit(self, errors: Errors, returning: Return | None = None) -> Exit | None:
+        outside = np.abs(errors.values) > self.trigger
+        if returning:
+            outside &= (errors.t_s > returning.until_s) | (errors.values * returning.side < 0)
+        if not outside.any():
+            return None
+        first = int(np.argmax(outside))
+        return Exit(float(errors.t_s[max(first - 1, 0)]), 1 if errors.values[first] > 0 else -1)
+
+    def longest_stay(self, errors: Errors, lag: Floats, near: Return) -> tuple[float, float | None]:
+        """The x for which `errors - x * lag` stays inside longest, and until when; None if for all the samples.
+
+        Each sample allows a range of x, and the ranges are intersected in order of time until none is left.
+        For a steady pull, the error is a parabola, and this puts its vertex on the far edge.
+        """
+        near_edge = np.where(errors.t_s < near.until_s, np.inf, self.trigger - _HYSTERESIS * self.tolerance)
+        top, bottom = (near_edge, -self.aim) if near.side > 0 else (self.aim, -near_edge)
+        least = np.maximum.accumulate((errors.values - top) / lag)
+        most = np.minimum.accumulate((errors.values - bottom) / lag)
+        if least[-1] <= most[-1]:
+            return float(np.clip(errors.values[-1] / lag[-1], least[-1], most[-1])), None
+        last = int(np.argmax(least > most))
+        return float(most[last] if least[last] > least[last - 1] else least[last]), float(errors.t_s[last])
+
+
+def smoothed(errors: Errors, window_s: float) -> Floats:
+    """The error without its ripple: a parabola fitted to the window around each sample."""
+    from scipy.signal import savgol_filter
+
+    count = min(int(errors.t_s.searchsorted(errors.t_s[0] + window_s)) | 1, (len(errors.t_s) - 1) | 1)
+    return savgol_filter(errors.values, count, 2) if count > 3 else errors.values
+
+
+def with_ripple_within(errors: Errors, most: float, window_s: float) -> Errors:
+    """Where the ripple leaves the mean no room in the band, shrink it, so that the mean is what is held."""
+    from scipy.ndimage import maximum_filter1d
+
+    if not len(errors.t_s):
+        return errors
+    mean = smoothed(errors, window_s)
+    ripple = errors.values - mean
+    size = maximum_filter1d(np.abs(ripple), max(int(errors.t_s.searchsorted(errors.t_s[0] + window_s)), 1))
+    return Errors(errors.t_s, mean + ripple * most / np.maximum(size, most))

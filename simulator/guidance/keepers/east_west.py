@@ -1,0 +1,88 @@
+"""Holds a geostationary longitude, and the eccentricity that swings it to and fro each day.
+
+Sunlight carries the eccentricity vector round a circle once a year. The burns that hold the drift are timed
+to keep it on a smaller circle, with the perigee toward the Sun, and are enlarged only where that is not enough.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.astro.arrays import Floats, norm, unit
+from simulator.astro.constants import DAY, EARTH_RATE, MEAN_SUN_RATE, TAU
+from simulator.astro.elements import Elements
+from simulator.guidance.keepers.band import Band, Errors
+from simulator.guidance.keepers.drift import DriftKeeper, Steering
+from simulator.guidance.keepers.phase import angles_along
+from simulator.guidance.keepers.trains import Layout
+from simulator.guidance.steps import Pilot
+from simulator.propagation.mean import mean_elements
+from simulator.propagation.trajectory import Trajectory
+
+SIDEREAL_DAY_S = TAU / EARTH_RATE
+SAMPLE_STEP_S = SIDEREAL_DAY_S / 48  # misses a daily peak by 0.2% at most
+
+_SWING_SHARE = 0.6  # of the band, for the daily swing; the drift gets the rest
+_LUNAR_MONTH_DAYS = 28  # over which the Moon's part in the eccentricity cancels
+_SHORTEST_CYCLE_S = 5 * DAY
+# A north-south burn turns the plane by two tolerances. Two sigmas of its pointing error, if radial, shift the
+# longitude by four times as much as they turn the velocity.
+_RESERVE_PER_POINTING_ERROR, _MOST_RESERVE = 16, 0.3
+
+
+@dataclass(frozen=True)
+class EastWestKeeper(DriftKeeper):
+    longitude: float
+    tolerance: float
+    subject = "the longitude"
+    holds_ripple = True
+
+    def band(self, pilot: Pilot) -> Band:
+        figure_of_eight = self.tolerance / 4  # the share that an inclination of one tolerance takes
+        reserve = min(_RESERVE_PER_POINTING_ERROR * pilot.thruster.pointing_error, _MOST_RESERVE)
+        return Band.of(self.tolerance, pilot.thruster.size_error, reserve + figure_of_eight)
+
+    def period_s(self, orbit: Elements, t_s: float) -> float:
+        return SIDEREAL_DAY_S
+
+    def errors(self, trajectory: Trajectory, from_s: float, to_s: float) -> Errors:
+        """Measured in the orbit's plane, since no east-west burn can undo what inclination adds."""
+        times = np.arange(from_s, to_s + SAMPLE_STEP_S, SAMPLE_STEP_S)
+        sky = trajectory.sky
+        greenwich = np.einsum("nij,nj->ni", sky.rotations("TOD", times), sky.rotations("ITRF", times)[:, 0])
+        turned = np.arctan2(greenwich[:, 1], greenwich[:, 0])
+        errors = np.unwrap(angles_along(trajectory, times, True) - turned - self.longitude)
+        return Errors(times, errors - TAU * np.rint(errors[0] / TAU)).finite()
+
+    def steering(self, trajectory: Trajectory, layout: Layout) -> Steering:
+        return _SunPointing(trajectory, layout, _SWING_SHARE * self.tolerance / 2)
+
+
+class _SunPointing:
+    """`most` is the largest eccentricity allowed."""
+
+    def __init__(self, trajectory: Trajectory, layout: Layout, most: float) -> None:
+        self._sky, self._layout, self._most = trajectory.sky, layout, most
+        self._elapsed_s = np.arange(0.0, _LUNAR_MONTH_DAYS + 1, 2) * DAY
+        times = (layout.from_s + self._elapsed_s).tolist()
+        self._path = np.array([mean_elements(trajectory, t_s).eccentricity_vector for t_s in times])
+        self._speed = norm(self._path[-1] - self._path[0]) / self._elapsed_s[-1]
+
+    def __call__(self, total: float, cycle_s: float) -> tuple[Floats, float]:
+        """Center the coming stretch of the vector's path on the Sun's side, as far out as it fits."""
+        crossing_s = self._most / self._speed if self._speed else math.inf
+        cycle_s = max(min(cycle_s, crossing_s), _SHORTEST_CYCLE_S)
+        path = self._path[: int(self._elapsed_s.searchsorted(cycle_s)) + 1]
+        middle = path.mean(axis=0)
+        spread = float(np.linalg.norm(path - middle, axis=1).max())
+        radius = min(self._speed / MEAN_SUN_RATE, 0.9 * math.sqrt(max(self._most**2 - spread**2, 0.0)))
+        sun = self._sky.mean_sun_angle(self._layout.from_s + self._elapsed_s[len(path) - 1] / 2)
+        wanted = radius * np.array([math.cos(sun), math.sin(sun), 0.0]) - middle
+        if not norm(wanted):
+            return wanted, 0.0
+        per_swing = 2 * self._layout.leverage
+        swings = np.linspace(self._layout.free_swing(total, wanted), norm(wanted) / per_swing, 20)
+        moved = path + (swings * per_swing)[:, None, None] * unit(wanted)
+        fits = np.linalg.norm(moved, axis=2).max(axis=1) <= self._most
+        return wanted, float(swings[np.argmax(fits)] if fits.any() else swings[-1])

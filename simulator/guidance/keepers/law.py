@@ -1,0 +1,97 @@
+"""What every keeper is asked, and what it answers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.elements import Elements, local_axes
+from simulator.astro.time import on_clock
+from simulator.guidance.steps import Impulse, Pilot, Step, Unreachable
+from simulator.propagation.mean import mean_elements
+from simulator.propagation.trajectory import Trajectory
+
+
+class Push(NamedTuple):
+    """An impulse, or the middle of a finite burn, in km/s along the orbit's own axes."""
+
+    t_s: float
+    prograde: float
+    normal: float = 0.0
+
+    def on(self, trajectory: Trajectory) -> Floats:
+        state = trajectory.state(self.t_s)
+        if not np.isfinite(state).all():
+            raise Unreachable("the spacecraft reenters before the burn")
+        return np.array([self.prograde, self.normal, 0.0]) @ local_axes(state)
+
+
+class Return(NamedTuple):
+    """An error that is on its way back is left outside one side of its band, +1 or -1, until a time."""
+
+    side: int
+    until_s: float
+
+
+@dataclass(frozen=True)
+class Correction:
+    """The burns of one firing. `exit_s` is when the band would be left without them.
+
+    `excess` is how far outside the band the error is already, in tolerances. It is 0 inside, and also
+    where the burns are only as much as the engine can give at one go.
+    """
+
+    pushes: Sequence[Push]
+    aim: str
+    exit_s: float
+    excess: float = 0.0
+    returning: Return | None = None
+    axis: str = ""
+
+    def start_s(self, pilot: Pilot) -> float:
+        """The first ignition."""
+        first = self.pushes[0]
+        size = float(np.hypot(first.prograde, first.normal))
+        length_s = pilot.thruster.duration_s(size, pilot.trajectory.mass_kg(pilot.now_s))
+        return on_clock(max(first.t_s - length_s / 2, pilot.now_s))
+
+    def fly(self, pilot: Pilot) -> Iterator[Step]:
+        for push in self.pushes:
+            due = push._replace(t_s=on_clock(max(push.t_s, pilot.now_s)))
+            yield Impulse(due.t_s, due.on(pilot.trajectory), self.aim)
+
+
+class Report(NamedTuple):
+    """`reason` completes "the rule fired when ...". The keys of `values` end in their units."""
+
+    reason: str
+    values: dict[str, float]
+
+
+class Keeper(Protocol):
+    def review(self, pilot: Pilot, until_s: float, returning: Return | None) -> Correction | None:
+        """The next correction, or None if none has to begin before `until_s`. It changes nothing.
+
+        Raises Unreachable if the band cannot be held.
+        """
+
+    def report(self, pilot: Pilot, correction: Correction) -> Report:
+        """How things stand now."""
+
+
+def closed_orbit(trajectory: Trajectory, t_s: float) -> Elements:
+    if not np.isfinite(trajectory.state(t_s)).all():
+        raise Unreachable("the spacecraft reenters before the burn")
+    orbit = mean_elements(trajectory, t_s)
+    if not orbit.is_closed:
+        raise Unreachable("the orbit is open")
+    return orbit
+
+
+def after(trajectory: Trajectory, pushes: Sequence[Push]) -> Trajectory:
+    """The flight with the pushes made as exact impulses."""
+    for push in pushes:
+        trajectory = trajectory.with_impulse(push.t_s, push.on(trajectory))
+    return trajectory

@@ -1,0 +1,110 @@
+"""Holds a geostationary latitude against the Sun and Moon, which tilt the orbit by 0.75 to 0.95 degree a year.
+
+The tilt is the orbit's unit normal seen from the pole, as a complex number. It drifts steadily, with wobbles of
+half a year and half a month. Only the steady part has to be paid for, so burns lean toward undoing that alone.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.astro.constants import DAY, EARTH_RATE, GEO_RADIUS, TAU
+from simulator.astro.geodesy import geodetic
+from simulator.guidance.keepers.band import Band, Errors, Exit
+from simulator.guidance.keepers.east_west import SAMPLE_STEP_S, SIDEREAL_DAY_S
+from simulator.guidance.keepers.law import Correction, Push, closed_orbit
+from simulator.guidance.keepers.trains import LONGEST_ARC, acceleration
+from simulator.guidance.steps import Pilot, TooWeak
+from simulator.propagation.perturbations import MOON_MU, SUN_MU
+from simulator.propagation.trajectory import Trajectory
+
+Tilts = NDArray[np.complex128]
+
+_SPEED = EARTH_RATE * GEO_RADIUS
+_LEAD_S = 1.5 * SIDEREAL_DAY_S  # half a day to the node, and a day to let east-west burns go first
+_YEAR_DAYS = 365
+_WASTE_WEIGHT = 4  # a day's worth of wasted propellant must buy this many more days between burns
+_SHORTEST_STAY = 0.3  # of the longest on offer
+_SPARE_THRUST = 1.5  # the half-yearly wobble speeds the drift up by a third at times
+_STARTS = (np.linspace(0, 1, 13)[1:, None] * np.exp(1j * np.linspace(0, TAU, 72, endpoint=False))).ravel()
+
+
+def free_drift(trajectory: Trajectory, from_s: float) -> Tilts:
+    """How far the tilt has moved on each day of the next year, from the tidal torque on a ring."""
+    sky, times = trajectory.sky, from_s + (np.arange(_YEAR_DAYS) + 0.5) * DAY
+    rates = np.zeros(_YEAR_DAYS, complex)
+    if trajectory.arc_at(from_s).propagator == "numerical":
+        for mu, positions in ((SUN_MU, sky.sun(times)), (MOON_MU, sky.moon(times))):
+            x, y, z = sky.rotation("TOD", from_s) @ positions.T
+            rates += -1.5j * mu * z * (x + 1j * y) / (EARTH_RATE * (x * x + y * y + z * z) ** 2.5)
+    return np.cumsum(rates) * DAY
+
+
+@dataclass(frozen=True)
+class NorthSouthKeeper:
+    tolerance: float
+
+    def review(self, pilot: Pilot, until_s: float) -> Correction | None:
+        band = Band.of(self.tolerance, pilot.thruster.size_error)
+        times = np.arange(pilot.now_s, until_s + _LEAD_S + SIDEREAL_DAY_S, SAMPLE_STEP_S)
+        fixed = pilot.trajectory.sky.from_gcrf("ITRF", times, pilot.trajectory.states(times))
+        leaves = band.first_exit(Errors(times, geodetic(np.ascontiguousarray(fixed[:, :3]))[:, 0]))
+        return None if leaves is None else _correct(pilot, band, leaves)
+
+
+def _correct(pilot: Pilot, band: Band, leaves: Exit) -> Correction:
+    from_s = max(leaves.t_s - _LEAD_S, pilot.now_s)
+    orbit, drift = closed_orbit(pilot.trajectory, from_s), free_drift(pilot.trajectory, from_s)
+    tilt = complex(*orbit.normal[:2])
+    change = _best_start(tilt, drift, band) - tilt
+    # A burn toward the north moves the tilt against the direction of flight.
+    ahead = cmath.phase(1j * change) - orbit.raan - orbit.arg_perigee - orbit.mean_anomaly
+    needed, most = abs(change) * _SPEED, acceleration(pilot) * LONGEST_ARC / EARTH_RATE
+    offsets = _arcs_about_a_node(most, abs(drift[-1]) / _YEAR_DAYS * _SPEED) if needed > most else [0.0]
+    at_a_node = sum(map(math.cos, offsets))
+    size = min(needed / (2 * at_a_node), most) if needed > most else needed
+    run_up = size / acceleration(pilot) * EARTH_RATE / 2 - offsets[0]
+    half_turns, first = divmod(ahead - run_up, math.pi)
+    pushes = [
+        _turn(from_s + (run_up + first + node * math.pi + offset) / EARTH_RATE, size * (-1) ** (half_turns + node))
+        for node in range(1 + (needed > most))
+        for offset in offsets
+    ]
+    return Correction(pushes, "hold the latitude", leaves.t_s, band.excess(orbit.inclination), axis="north-south")
+
+
+def _turn(t_s: float, normal: float) -> Push:
+    """Turns the velocity and keeps its size, so that the longitude does not begin to drift."""
+    angle = 2 * math.asin(normal / (2 * _SPEED))
+    return Push(t_s, _SPEED * (math.cos(angle) - 1), _SPEED * math.sin(angle))
+
+
+def _arcs_about_a_node(largest_burn: float, daily_need: float) -> list[float]:
+    """One burn at each node if that keeps up with the drift, or else three in a row."""
+    if 2 * largest_burn > _SPARE_THRUST * daily_need:
+        return [0.0]
+    offsets = [side * 1.05 * LONGEST_ARC for side in (-1, 0, 1)]
+    daily = 2 * largest_burn * sum(map(math.cos, offsets))
+    if daily < daily_need:
+        raise TooWeak(
+            f"the thrust is too low: holding the latitude takes {daily_need * 1000:.3g} m/s a day, "
+            f"and the engine gives {daily * 1000:.3g}"
+        )
+    return offsets
+
+
+def _best_start(tilt: complex, drift: Tilts, band: Band) -> complex:
+    """The tilt to burn to: one that stays inside long, and is reached nearly against the steady drift."""
+    daily = abs(drift[-1]) / len(drift)
+    if not daily:
+        return 0j
+    starts = _STARTS * band.aim
+    outside = np.abs(starts[:, None] + drift) > band.aim
+    days = np.where(outside.any(axis=1), outside.argmax(axis=1), len(drift))
+    changes = starts - tilt
+    wasted_days = (np.abs(changes) + (changes * np.conj(drift[-1])).real / abs(drift[-1])) / daily
+    merits = days - _WASTE_WEIGHT * wasted_days - 1e-3 * np.abs(changes) / daily  # a tie goes to the smaller burn
+    return complex(starts[np.argmax(np.where(days >= _SHORTEST_STAY * days.max(), merits, -np.inf))])

@@ -1,0 +1,76 @@
+"""Holds the lead over another spacecraft, in argument of latitude."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.astro.arrays import Floats, wrap
+from simulator.astro.constants import TAU
+from simulator.astro.elements import Elements
+from simulator.guidance.keepers.band import Band, Errors
+from simulator.guidance.keepers.drift import DriftKeeper, Steering
+from simulator.guidance.keepers.law import Correction, Report, closed_orbit
+from simulator.guidance.keepers.trains import Layout
+from simulator.guidance.steps import Pilot, Unreachable
+from simulator.propagation.mean import mean_elements
+from simulator.propagation.trajectory import Trajectory
+
+_SAMPLES_A_REVOLUTION = 16
+_FLAT = math.sin(math.radians(1))  # nearer the equator the node wanders, so angles are counted from the equinox
+
+
+def angles_along(trajectory: Trajectory, t_s: Floats, from_equinox: bool) -> Floats:
+    """The argument of latitude; or the true longitude, which is that with the node's right ascension added."""
+    states = trajectory.sky.from_gcrf("TOD", t_s, trajectory.states(t_s))
+    x, y, z = states[:, :3].T
+    normal = np.cross(states[:, :3], states[:, 3:])
+    hx, hy, hz = normal.T / np.linalg.norm(normal, axis=1)
+    if not from_equinox:
+        return np.arctan2(z, hx * y - hy * x)
+    lift = z / (1 + np.abs(hz))
+    return np.arctan2(np.sign(hz) * (y - lift * hy), x - lift * hx)
+
+
+@dataclass(frozen=True)
+class PhaseKeeper(DriftKeeper):
+    target: Pilot
+    target_name: str
+    angle: float
+    tolerance: float
+    subject = "the phase"
+
+    def band(self, pilot: Pilot) -> Band:
+        return Band.of(self.tolerance, pilot.thruster.size_error)
+
+    def _target_orbit(self, t_s: float) -> Elements:
+        is_flying = np.isfinite(self.target.trajectory.state(t_s)).all()
+        orbit = mean_elements(self.target.trajectory, t_s) if is_flying else None
+        if orbit is None or not orbit.is_closed:
+            raise Unreachable(f"{self.target_name} is no longer in orbit")
+        return orbit
+
+    def period_s(self, orbit: Elements, t_s: float) -> float:
+        return self._target_orbit(t_s).period
+
+    def errors(self, trajectory: Trajectory, from_s: float, to_s: float) -> Errors:
+        orbit = closed_orbit(trajectory, from_s)
+        step_s = orbit.period / _SAMPLES_A_REVOLUTION
+        times = np.arange(from_s, to_s + step_s, step_s)
+        is_flat = min(math.sin(orbit.inclination), math.sin(self._target_orbit(from_s).inclination)) < _FLAT
+        lead = angles_along(trajectory, times, is_flat) - angles_along(self.target.trajectory, times, is_flat)
+        errors = np.unwrap(lead - self.angle)
+        return Errors(times, errors - TAU * np.rint(errors[0] / TAU)).finite()
+
+    def steering(self, trajectory: Trajectory, layout: Layout) -> Steering:
+        """The lead has no ripple when both pass their perigees at once, on orbits of one shape."""
+        own, other = layout.orbit, self._target_orbit(layout.from_s)
+        perigee = own.arg_latitude - other.true_anomaly
+        wanted = other.eccentricity * own.direction(perigee) - own.eccentricity_vector
+        return lambda total, _: (wanted, layout.free_swing(total, wanted))
+
+    def report(self, pilot: Pilot, correction: Correction) -> Report:
+        error = float(self.errors(pilot.trajectory, pilot.now_s, pilot.now_s + 1).values[0])
+        lead_deg = math.degrees(wrap(self.angle) + error)
+        reason = f"the lead over {self.target_name} was {lead_deg:,.3f} deg"
+        return Report(reason, {"lead_deg": lead_deg, "phase_error_deg": math.degrees(error)})

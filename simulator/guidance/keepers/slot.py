@@ -1,0 +1,55 @@
+"""Holds a geostationary slot: a box in longitude and latitude, with one engine for both."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simulator.astro.arrays import wrap
+from simulator.astro.geodesy import geodetic
+from simulator.guidance.keepers.east_west import SIDEREAL_DAY_S, EastWestKeeper
+from simulator.guidance.keepers.law import Correction, Report, Return, closed_orbit
+from simulator.guidance.keepers.north_south import NorthSouthKeeper
+from simulator.guidance.steps import Pilot, Unreachable
+
+_MOST_INCLINATION, _MOST_ECCENTRICITY = math.radians(20), 0.02  # of an orbit that the linear laws can bring in
+
+
+@dataclass(frozen=True)
+class SlotKeeper:
+    longitude: float
+    tolerance: float
+
+    def review(self, pilot: Pilot, until_s: float, returning: Return | None) -> Correction | None:
+        orbit = closed_orbit(pilot.trajectory, pilot.now_s)
+        if orbit.inclination > _MOST_INCLINATION or orbit.eccentricity > _MOST_ECCENTRICITY:
+            raise Unreachable(
+                f"the orbit is far from geostationary, with an inclination of {math.degrees(orbit.inclination):.1f} "
+                f"deg and an eccentricity of {orbit.eccentricity:.3f}; reach the slot with an action first, and "
+                "start the rule after it with 'from'"
+            )
+        across = NorthSouthKeeper(self.tolerance).review(pilot, until_s)
+        if across is not None:
+            until_s = across.pushes[-1].t_s + SIDEREAL_DAY_S / 8
+        along = EastWestKeeper(self.longitude, self.tolerance).review(pilot, until_s, returning)
+        if along is not None and (across is None or along.pushes[0].t_s < until_s):
+            return replace(along, axis="east-west")
+        return across and replace(across, returning=returning)
+
+    def report(self, pilot: Pilot, correction: Correction) -> Report:
+        orbit = closed_orbit(pilot.trajectory, pilot.now_s)
+        position = pilot.trajectory.arc_at(pilot.now_s).fixed_positions(np.array([pilot.now_s]))
+        latitude, longitude, _ = geodetic(position)[0]
+        east_deg, inclination_deg = math.degrees(wrap(longitude - self.longitude)), math.degrees(orbit.inclination)
+        values = {
+            "longitude_deg": math.degrees(longitude),
+            "latitude_deg": math.degrees(latitude),
+            "inclination_deg": inclination_deg,
+            "eccentricity": orbit.eccentricity,
+        }
+        if correction.axis == "north-south":
+            return Report(f"inclination {'was' if correction.excess else 'rose to'} {inclination_deg:.3f} deg", values)
+        swing_deg = math.degrees(2 * orbit.eccentricity)
+        side = "east" if east_deg > 0 else "west"
+        reason = f"the longitude was {abs(east_deg):.3f} deg {side} of the slot, with a daily swing of {swing_deg:.3f} deg"
+        return Report(reason, values)

@@ -1,0 +1,150 @@
+"""Burns along the velocity: where to put them, how to share them out for a weak engine, and what they do."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from simulator.astro.arrays import Floats, norm
+from simulator.astro.constants import DAY, MU, TAU
+from simulator.astro.elements import Elements
+from simulator.guidance.keepers.law import Push, closed_orbit
+from simulator.guidance.steps import Pilot, TooWeak
+from simulator.planning.secular import j2_drift
+
+LONGEST_ARC = math.radians(40)  # of one burn; a little short of where the engine's burns get split
+_DENSE_BURNS = 8  # a revolution, when the engine has to run nearly all the time
+_DENSE_DUTY = _DENSE_BURNS * LONGEST_ARC / TAU
+_SPARE_THRUST = 3  # burns wait for the best point only if they then outdo the disturbance by this factor
+_MOST_BURNS = 400  # of one train, which is flown without a second look
+_LONGEST_STEERED_S = 4 * DAY
+_MOST_SPEED_SHARE = 0.01  # of one train, for the linear model to hold: 140 km of height in low orbit
+_ELLIPTICAL = 0.02  # above this, a burn at perigee does noticeably more than one elsewhere
+_NEGLIGIBLE_SHARE = 0.05  # the lesser burn of a pair is not worth lighting the engine for below this
+
+
+def acceleration(pilot: Pilot) -> float:
+    """In km/s2; infinite for impulses."""
+    probe_km_s = 1e-9
+    duration_s = pilot.thruster.duration_s(probe_km_s, pilot.trajectory.mass_kg(pilot.now_s))
+    return probe_km_s / duration_s if duration_s else math.inf
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Places burns from `from_s` on. `pull` is the steady disturbance that they make up for, in km/s2."""
+
+    orbit: Elements
+    from_s: float
+    rate: float
+    acceleration: float
+    pull: float
+
+    @classmethod
+    def at(cls, pilot: Pilot, from_s: float, pull: float) -> "Layout":
+        orbit, most = closed_orbit(pilot.trajectory, from_s), acceleration(pilot)
+        rate = j2_drift(orbit.semi_major_axis, orbit.eccentricity, orbit.inclination).mean_anomaly
+        is_keplerian = pilot.trajectory.arc_at(from_s).propagator == "two-body"
+        layout = cls(orbit, from_s, orbit.mean_motion if is_keplerian else rate, most, abs(pull))
+        duty = layout.longest_burn_s / orbit.period if layout.is_elliptical else _DENSE_DUTY
+        if abs(pull) > duty * most:
+            raise TooWeak(
+                f"the thrust is too low: holding the orbit takes {abs(pull) * 1000 * DAY:.3g} m/s a day, "
+                f"and the engine gives {duty * most * 1000 * DAY:.3g}"
+            )
+        return layout
+
+    @property
+    def period_s(self) -> float:
+        return TAU / self.rate
+
+    @property
+    def is_elliptical(self) -> bool:
+        return self.orbit.eccentricity > _ELLIPTICAL
+
+    @cached_property
+    def leverage(self) -> float:
+        """Half the share by which the semi-major axis grows for each km/s: 1 / speed on a circle."""
+        e = self.orbit.eccentricity if self.is_elliptical else 0.0
+        return math.sqrt(self.orbit.semi_major_axis / MU * (1 + e) / (1 - e))
+
+    @property
+    def longest_burn_s(self) -> float:
+        e = self.orbit.eccentricity
+        return LONGEST_ARC / self.rate * math.sqrt((1 - e) ** 3 / (1 + e))
+
+    @property
+    def largest_burn(self) -> float:
+        return self.acceleration * self.longest_burn_s
+
+    def limited(self, total: float) -> float:
+        """As much of a total as one train can give."""
+        most = min(_MOST_BURNS * self.largest_burn, _MOST_SPEED_SHARE / self.leverage)
+        return min(max(total, -most), most)
+
+    def free_swing(self, total: float, wanted: Floats) -> float:
+        """The difference between the burns of a pair that moves the eccentricity as wanted, at no extra cost."""
+        return min(norm(wanted) / (2 * self.leverage), abs(total))
+
+    def train(self, total: float, wanted: Floats, swing: float, skip: int = 0) -> list[Push]:
+        """Burns that add up to `total`, and move the eccentricity vector along `wanted`.
+
+        Those on that side of the orbit exceed those opposite by `swing`. With a `skip` of 1, the first
+        chance to burn is let pass, which swaps the order of a pair.
+        """
+        if self.is_elliptical:
+            count = max(math.ceil(abs(total) / self.largest_burn), 1)
+            return self._timed(self._ahead(0.0) % TAU, TAU, [total / count] * count)
+        pair = [(total + swing) / 2, (total - swing) / 2]
+        larger = max(pair, key=abs)
+        if min(map(abs, pair)) < _NEGLIGIBLE_SHARE * abs(larger):
+            pair = [total if each == larger else 0.0 for each in pair]
+        revolutions = max(math.ceil(max(map(abs, pair)) / self.largest_burn), 1)
+        steered_acceleration = abs(total) / (revolutions * self.period_s)
+        is_slow = revolutions * self.period_s > _LONGEST_STEERED_S or steered_acceleration < _SPARE_THRUST * self.pull
+        if revolutions > 1 and is_slow and swing <= abs(total):
+            return self.at_once(total, _DENSE_BURNS)
+        ahead = self._ahead(self.orbit.arg_latitude_of(wanted) - self.orbit.arg_perigee) % TAU
+        if (ahead >= math.pi) != bool(skip):
+            pair.reverse()
+        sizes = [each / revolutions for each in pair] * revolutions
+        return self._timed(ahead % math.pi + skip * math.pi, math.pi, sizes[:_MOST_BURNS])
+
+    def at_once(self, total: float, per_revolution: int) -> list[Push]:
+        """Equal burns, evenly spaced from the first moment on. Two or more leave the eccentricity alone."""
+        count = per_revolution * max(math.ceil(abs(total) / (per_revolution * self.largest_burn)), 1)
+        return self._timed(0.0, TAU / per_revolution, [total / count] * count)
+
+    @property
+    def _run_up(self) -> float:
+        """The angle that leaves room for the first half of a finite burn."""
+        return 0.0 if math.isinf(self.acceleration) else self.longest_burn_s * self.rate / 2
+
+    def _ahead(self, mean_anomaly: float) -> float:
+        return mean_anomaly - self.orbit.mean_anomaly - self._run_up
+
+    def _timed(self, first: float, spacing: float, sizes: list[float]) -> list[Push]:
+        """Each burn lengthens the period, and so the wait for the next."""
+        t_s = self.from_s + (first + self._run_up) / self.rate
+        pushes, so_far = [], 0.0
+        for size in sizes:
+            pushes.append(Push(t_s, size))
+            so_far += size
+            t_s += spacing / self.rate * (1 + 3 * so_far * self.leverage)
+        return [push for push in pushes if push.prograde] or pushes[:1]
+
+    def lead(self, pushes: Sequence[Push], t_s: Floats) -> Floats:
+        """The angle along the orbit that the pushes gain, by Hill's equations: (4 sin nt - 3 nt) dv / v."""
+        times, sizes = np.array([push[:2] for push in pushes]).T
+        angles, phase = self.rate * (times - self.from_s), self.rate * (t_s - self.from_s)
+        made = times.searchsorted(t_s)
+
+        def so_far(terms: Floats) -> Floats:
+            return np.concatenate([[0.0], np.cumsum(terms)])[made]
+
+        drift = phase * so_far(sizes) - so_far(sizes * angles)
+        swing = np.sin(phase) * so_far(sizes * np.cos(angles)) - np.cos(phase) * so_far(sizes * np.sin(angles))
+        lead: Floats = self.leverage * ((0 if self.is_elliptical else 4) * swing - 3 * drift)
+        return lead

@@ -1,0 +1,174 @@
+"""A keeper as a process: look ahead, wait for the last chance to command, burn, and look again."""
+
+import math
+from collections import defaultdict
+
+from simulator.astro.constants import DAY
+from simulator.astro.time import on_clock
+from simulator.guidance.keepers.altitude import AltitudeKeeper
+from simulator.guidance.keepers.ground_track import GroundTrackKeeper
+from simulator.guidance.keepers.law import Correction, Keeper, Return
+from simulator.guidance.keepers.phase import PhaseKeeper
+from simulator.guidance.keepers.slot import SlotKeeper
+from simulator.guidance.steps import Unreachable
+from simulator.operations.clock import Process
+from simulator.operations.journal import Event
+from simulator.operations.launch import coast
+from simulator.operations.procedures import execute
+from simulator.operations.rules.standing import Standing
+from simulator.scenario.rules import KeepAltitude, KeepGroundTrack, KeepPhase, KeepSlot
+
+_LOOK_S, _LONGEST_LOOK_S = 4 * DAY, 64 * DAY  # the longer one is for a spacecraft that is seldom in contact
+_MOST_VAIN_CORRECTIONS = 6  # in a row, that each find the error outside and no nearer than the first did
+
+
+def start_keeper(standing: Standing) -> None:
+    keep, craft = standing.rule.keep, standing.craft
+    if not (isinstance(keep, KeepPhase) and keep.target == craft.name):  # a constellation's own reference
+        craft.world.clock.start(_Keeping(standing).run())
+
+
+class _Keeping:
+    def __init__(self, standing: Standing) -> None:
+        self._standing, self._craft, self._clock = standing, standing.craft, standing.craft.world.clock
+        keep = standing.rule.keep
+        self._watched = [self._craft, *([self._craft.world.named[keep.target]] if isinstance(keep, KeepPhase) else [])]
+        self._reviewed = [craft.trajectory for craft in self._watched]
+        self._returning: Return | None = None
+        self._excesses: dict[str, list[float]] = defaultdict(list)
+        self._quiet_until_s = 0.0
+        self._seen_burn: Event | None = None
+        self._pushed_by: Event | None = None
+        self._command: Event | None = None
+
+    def run(self) -> Process[None]:
+        standing = self._standing
+        yield self._clock.until(standing.since_s)
+        yield from self._until_free()
+        if standing.is_over:
+            return
+        try:
+            self._leave_fixed_orbit()
+            keeper = self._keeper()
+            while not (standing.is_cancelled if self._command else standing.is_over):
+                yield from self._cycle(keeper)
+                yield from self._until_free()
+        except Unreachable as refusal:
+            standing.fail(str(refusal), self._command)
+
+    def _keeper(self) -> Keeper:
+        match self._standing.rule.keep:
+            case KeepAltitude() as keep:
+                return AltitudeKeeper(keep.altitude, keep.tolerance)
+            case KeepGroundTrack() as keep:
+                return GroundTrackKeeper.through_next_node(self._craft, keep.revolutions, keep.days, keep.tolerance)
+            case KeepPhase() as keep:
+                return PhaseKeeper(self._watched[1], keep.target, keep.angle, keep.tolerance)
+            case KeepSlot() as keep:
+                return SlotKeeper(keep.longitude, keep.tolerance)
+        raise TypeError("the rule has no keeper")
+
+    def _leave_fixed_orbit(self) -> None:
+        """An element set or an ephemeris knows nothing of the forces that the keeper has to make up for."""
+        craft = self._craft
+        arc = craft.trajectory.arc_at(craft.now_s)
+        if arc.propagator in ("sgp4", "ephemeris"):
+            craft.fly(coast(craft.world.sky, craft.now_s, arc.state(craft.now_s), craft.mass_kg, craft.forces), None)
+
+    def _until_free(self) -> Process[None]:
+        """There is no orbit to judge while an action is under way."""
+        craft = self._craft
+        if not self._command:
+            yield self._clock.until(self._standing.cool_at_s)
+        while craft.inhibited_by or craft.helm.count:
+            yield from self._standing.until_uninhibited()
+            with craft.helm.request() as turn:
+                yield turn
+
+    def _cycle(self, keeper: Keeper) -> Process[None]:
+        """Ends early whenever what it was planned on has changed."""
+        craft = self._craft
+        correction = self._review(keeper)
+        if correction is None:
+            self._command, self._standing.is_busy = None, False
+            decide_s = craft.commanding.last_chance_s(self._quiet_until_s)
+            yield from self._sleep(decide_s if decide_s > craft.now_s else self._quiet_until_s)
+            return
+        start_s = correction.start_s(craft)
+        if self._command is None:
+            yield from self._sleep(craft.commanding.last_chance_s(start_s))
+            if self._is_current():
+                yield from self._order(keeper, correction)
+        if self._command and craft.now_s <= start_s:
+            yield from self._sleep(start_s)
+            if self._is_current() and not self._standing.is_cancelled:
+                yield from self._fly(correction, self._command)
+
+    def _review(self, keeper: Keeper) -> Correction | None:
+        """Looks past the next chance to command. Notes another's burn that has made a correction due sooner."""
+        craft, now_s = self._craft, self._craft.now_s
+        if not self._watched[-1].is_flying():
+            raise Unreachable(f"{self._watched[-1].name} has reentered")
+        burn = self._standing.history.last_burn
+        is_disturbed, self._seen_burn = burn is not self._seen_burn, burn
+        if is_disturbed:
+            self._returning = None
+        period_s = craft.trajectory.arc_at(now_s).period_s
+        look_s = max(_LOOK_S, 2 * period_s if period_s < math.inf else 0.0)
+        while craft.commanding.last_chance_s(now_s + look_s) <= now_s and look_s < _LONGEST_LOOK_S:
+            look_s *= 2
+        self._reviewed = [each.trajectory for each in self._watched]
+        correction = keeper.review(craft, now_s + look_s, self._returning)
+        due_s = on_clock(now_s + look_s) if correction is None else correction.start_s(craft)
+        if is_disturbed and correction and (correction.excess or due_s < self._quiet_until_s - period_s):
+            self._pushed_by = burn
+        self._quiet_until_s = due_s
+        return correction
+
+    def _is_current(self) -> bool:
+        return self._is_unchanged() and not self._craft.inhibited_by and not self._craft.helm.count
+
+    def _is_unchanged(self) -> bool:
+        return all(craft.trajectory is then for craft, then in zip(self._watched, self._reviewed, strict=True))
+
+    def _sleep(self, until_s: float) -> Process[None]:
+        clock, alarm = self._clock, self._clock.until(until_s)
+        while not alarm.processed and self._is_unchanged():
+            yield clock.env.any_of([alarm, *(craft.changed.wait() for craft in self._watched)])
+
+    def _order(self, keeper: Keeper, correction: Correction) -> Process[None]:
+        craft, standing = self._craft, self._standing
+        if standing.is_over or correction.start_s(craft) >= standing.until_s:
+            yield self._clock.until(standing.until_s if not standing.is_over else 0.0) | craft.changed.wait()
+            return
+        if standing.guard and not standing.guard.holds():
+            yield from standing.guard.until(True)
+            return
+        self._check_progress(correction)
+        reason, values = keeper.report(craft, correction)
+        fired = standing.fire(self._pushed_by, reason, values | {"leaves_band_in_s": correction.exit_s - craft.now_s})
+        self._pushed_by = None
+        if fired:
+            self._command = yield from craft.commanding.deliver(fired)
+
+    def _check_progress(self, correction: Correction) -> None:
+        excesses = self._excesses[correction.axis]
+        if not correction.excess or (excesses and correction.excess < excesses[0]):
+            excesses.clear()
+        if correction.excess:
+            excesses.append(correction.excess)
+        if len(excesses) > _MOST_VAIN_CORRECTIONS:
+            raise Unreachable(
+                f"{_MOST_VAIN_CORRECTIONS} corrections in a row have not brought it nearer its band; "
+                "the tolerance is too tight for this orbit and engine, or something works against it"
+            )
+
+    def _fly(self, correction: Correction, cause: Event) -> Process[None]:
+        craft, standing = self._craft, self._standing
+        with craft.helm.request() as turn:
+            yield turn
+            outcome = yield from execute(craft, correction.fly, standing.rule.purpose, cause, quiet=True)
+        standing.finish(outcome, cause)
+        self._command, self._seen_burn = None, standing.history.last_burn
+        self._returning = correction.returning if outcome else None
+        self._quiet_until_s = craft.now_s + _LOOK_S
