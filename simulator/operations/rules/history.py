@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
-from simulator.operations.journal import Event, Journal
+from simulator.operations.journal import Event
+from simulator.operations.spacecraft import Spacecraft
 
 
 class History:
@@ -31,16 +32,18 @@ class History:
             listener(event)
 
 
-class Histories(dict[int, History]):
-    """By spacecraft, begun when first asked for. One listener serves them all, however large the fleet."""
+class _Histories(dict[int, History]):
+    """By spacecraft. One listener serves them all, however large the fleet."""
 
-    def __init__(self, journal: Journal) -> None:
-        super().__init__()
-        journal.listeners.append(self._hear)
-
-    def __missing__(self, number: int) -> History:
-        return self.setdefault(number, History())
-
-    def _hear(self, event: Event) -> None:
+    def __call__(self, event: Event) -> None:
         if event.spacecraft in self:
             self[event.spacecraft].hear(event)
+
+
+def history_of(craft: Spacecraft) -> History:
+    """It begins when it is first asked for."""
+    listeners = craft.world.journal.listeners
+    histories = next((each for each in listeners if isinstance(each, _Histories)), None)
+    if histories is None:
+        listeners.append(histories := _Histories())
+    return histories.setdefault(craft.number, History())

@@ -7,7 +7,7 @@ from typing import Any
 from simulator.operations.clock import Process
 from simulator.operations.journal import Event
 from simulator.operations.procedures import Outcome
-from simulator.operations.rules.history import History
+from simulator.operations.rules.history import history_of
 from simulator.operations.rules.watch import Watch
 from simulator.operations.spacecraft import Spacecraft
 from simulator.scenario.fields import seconds_since
@@ -18,8 +18,8 @@ MOST_FIRINGS_A_MINUTE = 100
 
 
 class Standing:
-    def __init__(self, craft: Spacecraft, history: History, rule: Rule, index: int, as_written: object) -> None:
-        self.craft, self.history, self.rule = craft, history, rule
+    def __init__(self, craft: Spacecraft, rule: Rule, index: int, as_written: object) -> None:
+        self.craft, self.history, self.rule = craft, history_of(craft), rule
         self.name = rule.name or f"rules[{index}]"
         self.is_busy = False
         """From a firing to the end of its action."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simulator.operations.rules.history import Histories
 from simulator.operations.rules.keeping import start_keeper
 from simulator.operations.rules.plain import start_plain
 from simulator.operations.rules.standing import Standing
@@ -14,11 +13,10 @@ if TYPE_CHECKING:
 
 
 def start_rules(world: World) -> None:
-    histories = Histories(world.journal)
     for craft in world.fleet:
         for index, rule in enumerate(craft.entry.rules):
             typed = world.scenario.document.at(("spacecraft", craft.design.entry_index, "rules", index))
-            start_rule(Standing(craft, histories[craft.number], rule, index, typed))
+            start_rule(Standing(craft, rule, index, typed))
 
 
 def start_rule(standing: Standing) -> None:
