@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
+from simulator.log.records import NOBODY
 from simulator.operations.journal import Event
 from simulator.operations.spacecraft import Spacecraft
 
@@ -38,6 +39,9 @@ class _Histories(dict[int, History]):
     def __call__(self, event: Event) -> None:
         if event.spacecraft in self:
             self[event.spacecraft].hear(event)
+        elif event.spacecraft == NOBODY and event.station != NOBODY:  # a station's own news concerns them all
+            for history in self.values():
+                history.hear(event)
 
 
 def history_of(craft: Spacecraft) -> History:
