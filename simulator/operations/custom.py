@@ -24,6 +24,7 @@ from simulator.operations.rules.triggers import Occurrence, Trigger, foreseen_tr
 from simulator.operations.rules.watch import Watch
 from simulator.operations.world import World
 from simulator.scenario.actions import Action
+from simulator.scenario.checks.plans import check_action
 from simulator.scenario.checks.rules import check_rule
 from simulator.scenario.document import Document
 from simulator.scenario.fields import Section, read_when, seconds_since
@@ -162,9 +163,12 @@ class Spacecraft:
 
     def _rule(self, method: str, keys: Mapping[str, Any]) -> Rule:
         rule = _validated(Rule, method, keys)
+        scenario, entry_index = self._craft.world.scenario, self._craft.design.entry_index
         try:
             with located(Document(method), ()):
-                check_rule(rule, self._craft.world.scenario, self._craft.design.entry_index)
+                check_rule(rule, scenario, entry_index)
+                for action in rule.actions:
+                    check_action(action, scenario, entry_index)
         except InputError as error:
             raise _without_line(error, method) from None
         return rule

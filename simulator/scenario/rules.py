@@ -27,7 +27,9 @@ from simulator.scenario.orbits import Repeat
 MOST_RULES = 200  # of one spacecraft
 MOST_ACTIONS = 100  # after one `do`
 
-StationEvent = Literal["aos", "los", "contact_start", "contact_end", "contact_denied", "command_uplinked", "outage_start", "outage_end"]
+StationEvent = Literal[
+    "aos", "los", "contact_start", "contact_end", "contact_denied", "command_uplinked", "outage_start", "outage_end"
+]
 # Every kind of event that a spacecraft logs, except `reentry`, after which nothing can be done.
 SpacecraftEvent = Literal[
     "eclipse_entry",

@@ -48,7 +48,7 @@ def test_on_takes_every_kind_of_event_but_reentry():
         ("{keep_altitude: {altitude: 500 km, tolerance: 0 km}}", "too small"),
         ("{keep_ground_track: {revolutions: 385, days: 27, tolerance: 60 km}}", "104.1 km apart"),
         ("{keep_ground_track: {revolutions: 30, days: 1, tolerance: 1 km}}", "below the surface"),
-        ("{keep_phase: {target: Sat, angle: 10, tolerance: 1}}", "against itself"),
+        ("{keep_phase: {target: Sat, angle: 10, tolerance: 1}}", "its own target"),
         ("{keep_phase: {target: Sta, angle: 10, tolerance: 1}}", "there is no spacecraft 'Sta'"),
     ],
     ids=lambda value: value[:40],

@@ -86,7 +86,7 @@ class DriftKeeper(ABC):
         curve = np.polyfit(soon.t_s - pilot.now_s, smoothed(soon, window_s), 2)
         pull, drift = np.abs(curve[:2]) * [2, 1] * orbit.semi_major_axis / 3
         braking_s = min(2 * drift / (_WEAK_DUTY * acceleration(pilot)), _LONGEST_PLAN_S)
-        horizon_s = until_s + (_LEAD_REVOLUTIONS + 1) * orbit.period + braking_s
+        horizon_s = until_s + (_LEAD_REVOLUTIONS + 1) * orbit.period + DAY + braking_s
         errors = self.errors(pilot.trajectory, pilot.now_s, max(horizon_s, pilot.now_s + window_s))
         if not self.holds_ripple:
             errors = with_ripple_within(errors, _MOST_RIPPLE * band.aim, window_s)
@@ -95,15 +95,15 @@ class DriftKeeper(ABC):
             return None
         if leaves.t_s == errors.t_s[0]:
             leaves = leaves._replace(t_s=pilot.now_s)
-        return self._correct(pilot, leaves, orbit.period, pull, band.excess(errors.peak(pilot.now_s + orbit.period)))
+        from_s = leaves.t_s - _LEAD_REVOLUTIONS * orbit.period - _ripple_lead_s(errors, leaves.t_s, orbit.period)
+        return self._correct(pilot, leaves, from_s, pull, band.excess(errors.peak(pilot.now_s + orbit.period)))
 
-    def _correct(self, pilot: Pilot, leaves: Exit, period_s: float, pull: float, excess: float) -> Correction:
+    def _correct(self, pilot: Pilot, leaves: Exit, from_s: float, pull: float, excess: float) -> Correction:
         """A long train has to have its middle, and not its start, before the exit."""
-        from_s = leaves.t_s - _LEAD_REVOLUTIONS * period_s
         planner = _Planner(self, pilot, Layout.at(pilot, max(from_s, pilot.now_s), pull), leaves.side)
         plan = planner.best()
         length_s = plan.pushes[-1].t_s - plan.pushes[0].t_s
-        if length_s > period_s and from_s > pilot.now_s:
+        if length_s > planner.layout.period_s and from_s > pilot.now_s:
             layout = Layout.at(pilot, max(from_s - length_s / 2, pilot.now_s), pull)
             planner = _Planner(self, pilot, layout, leaves.side)
             plan = planner.best()
@@ -120,6 +120,20 @@ class DriftKeeper(ABC):
 def _smoothing_s(period_s: float) -> float:
     """Long enough to tell a trend from the ripples of a revolution and of a day."""
     return max(2 * DAY, 6 * period_s)
+
+
+def _ripple_lead_s(errors: Errors, exit_s: float, period_s: float) -> float:
+    """How much sooner to burn because of a daily ripple, whose next crest only a steep drift could get under."""
+    from scipy.ndimage import uniform_filter1d
+
+    near = errors.since(min(exit_s - DAY, errors.t_s[-1] - 2 * DAY))
+    count, per_revolution = near.t_s.searchsorted(near.t_s[0] + np.array([2 * DAY, 0.99 * period_s]))
+    if period_s > DAY / 2 or count < 4:
+        return 0.0
+    t_s, values = near.t_s[:count] - exit_s, uniform_filter1d(near.values, per_revolution)[:count]
+    curve = np.polyfit(t_s, values, 2)
+    height = float(np.ptp(values - np.polyval(curve, t_s)))
+    return height / max(abs(curve[1]), height / DAY) if height else 0.0
 
 
 class _Planner:
@@ -191,7 +205,9 @@ class _Planner:
             return _Plan(pushes, near)
         unit = [push._replace(prograde=share) for push, share in zip(pushes, shares, strict=True)]
         lacking, ends_s = self._band.longest_stay(later, -self.layout.lead(unit, later.t_s), near)
-        resized = [Push(push.t_s, push.prograde + lacking * each.prograde) for push, each in zip(pushes, unit, strict=True)]
+        resized = [
+            Push(push.t_s, push.prograde + lacking * each.prograde) for push, each in zip(pushes, unit, strict=True)
+        ]
         return _Plan(resized, near, ends_s)
 
     def _near_edge(self, settled_s: float) -> Return:

@@ -51,5 +51,7 @@ class SlotKeeper:
             return Report(f"inclination {'was' if correction.excess else 'rose to'} {inclination_deg:.3f} deg", values)
         swing_deg = math.degrees(2 * orbit.eccentricity)
         side = "east" if east_deg > 0 else "west"
-        reason = f"the longitude was {abs(east_deg):.3f} deg {side} of the slot, with a daily swing of {swing_deg:.3f} deg"
+        reason = (
+            f"the longitude was {abs(east_deg):.3f} deg {side} of the slot, with a daily swing of {swing_deg:.3f} deg"
+        )
         return Report(reason, values)

@@ -10,11 +10,11 @@ from simulator.guidance.keepers.ground_track import GroundTrackKeeper
 from simulator.guidance.keepers.law import Correction, Keeper, Return
 from simulator.guidance.keepers.phase import PhaseKeeper
 from simulator.guidance.keepers.slot import SlotKeeper
-from simulator.guidance.steps import Unreachable
+from simulator.guidance.steps import TooWeak, Unreachable
 from simulator.operations.clock import Process
 from simulator.operations.journal import Event
 from simulator.operations.launch import coast
-from simulator.operations.procedures import execute
+from simulator.operations.procedures import Outcome, execute
 from simulator.operations.rules.standing import Standing
 from simulator.scenario.rules import KeepAltitude, KeepGroundTrack, KeepPhase, KeepSlot
 
@@ -53,6 +53,8 @@ class _Keeping:
             while not (standing.is_cancelled if self._command else standing.is_over):
                 yield from self._cycle(keeper)
                 yield from self._until_free()
+        except TooWeak as refusal:
+            standing.finish(Outcome(refusal.problem, str(refusal)), standing.rule.purpose, self._command)
         except Unreachable as refusal:
             standing.fail(str(refusal), self._command)
 
@@ -168,7 +170,7 @@ class _Keeping:
         with craft.helm.request() as turn:
             yield turn
             outcome = yield from execute(craft, correction.fly, standing.rule.purpose, cause, quiet=True)
-        standing.finish(outcome, cause)
+        standing.finish(outcome, standing.rule.purpose, cause)
         self._command, self._seen_burn = None, standing.history.last_burn
         self._returning = correction.returning if outcome else None
         self._quiet_until_s = craft.now_s + _LOOK_S

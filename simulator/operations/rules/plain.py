@@ -81,4 +81,4 @@ def _act(standing: Standing, fired: Event) -> Process[None]:
         outcome = yield from perform(craft, action, cause, at_point)
         if not outcome:
             break
-    standing.finish(outcome, cause)
+    standing.finish(outcome, action.key, cause)

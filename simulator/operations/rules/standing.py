@@ -83,11 +83,15 @@ class Standing:
         when = craft.world.utc(craft.now_s)
         craft.world.tell(f"{craft.name}: {self.name} ({self.rule.purpose}) is given up at {when}: {reason}.")
 
-    def finish(self, outcome: Outcome, cause: Event) -> None:
+    def finish(self, outcome: Outcome, action: str, cause: Event | None) -> None:
         """End a firing. Safe mode passes, so the rule outlives an action that was stopped by it."""
         self.is_busy = False
-        if not outcome and outcome.problem not in ("safe_mode", "reentry"):
-            self.fail(outcome.reason, cause)
+        if outcome or outcome.problem == "reentry":
+            return
+        detail = {"action": action, "reason": outcome.reason, "problem": outcome.problem}
+        refusal = self.craft.record("burn_refused", cause, **detail)
+        if outcome.problem != "safe_mode":
+            self.fail(outcome.reason, refusal)
 
     def until_uninhibited(self) -> Process[None]:
         while self.craft.inhibited_by:

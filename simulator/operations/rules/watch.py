@@ -20,6 +20,7 @@ from simulator.geometry.sites import Sites, pack_sites
 from simulator.operations.clock import Process
 from simulator.operations.rules.readings import INSTRUMENTS, reading, threshold
 from simulator.operations.spacecraft import Spacecraft
+from simulator.propagation.numerical import ThrustArc
 from simulator.propagation.trajectory import Arc, Trajectory
 from simulator.scenario.conditions import Comparison, Condition, InEclipse, InView, Test
 
@@ -43,9 +44,10 @@ class _Timeline:
 
 
 def stretch_end_s(craft: Spacecraft) -> float:
-    """How far to look ahead from now."""
-    length_s = min(_REVOLUTIONS_AHEAD * craft.trajectory.arc_at(craft.now_s).period_s, _LONGEST_STRETCH_S)
-    return on_clock(min(craft.now_s + length_s, craft.world.clock.end_s + 1))
+    """How far to look ahead from now. What follows a burn under way is not known until it ends."""
+    arc = craft.trajectory.arc_at(craft.now_s)
+    end_s = arc.end_s if isinstance(arc, ThrustArc) else craft.world.clock.end_s + 1
+    return on_clock(min(craft.now_s + min(_REVOLUTIONS_AHEAD * arc.period_s, _LONGEST_STRETCH_S), end_s))
 
 
 def sites_named(craft: Spacecraft, station: str | None) -> Sites:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from simulator.astro.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
 from simulator.errors import quote, suggest
+from simulator.scenario.checks.plans import check_target
 from simulator.scenario.conditions import Comparison, Condition, InView
 from simulator.scenario.fields import Refusal, seconds_since
 from simulator.scenario.inputs import Inputs
@@ -35,21 +36,21 @@ def check_rule(rule: Rule, scenario: Scenario, entry_index: int) -> None:
     if rule.on in ("aos", "los"):
         _check_station(None, scenario, "on")
     for key, condition in _conditions(rule):
-        check_condition(condition, scenario, scenario.keys.spacecraft[entry_index], key)
+        _check_condition(condition, scenario, scenario.keys.spacecraft[entry_index], key)
     match rule.keep:
         case KeepAltitude(altitude=altitude, tolerance=tolerance) if altitude - tolerance <= REENTRY_ALTITUDE:
             raise Refusal(f"the band reaches down to reentry, at {REENTRY_ALTITUDE:.0f} km.", "keep_altitude")
         case KeepGroundTrack() as track:
             _check_grid(track)
         case KeepPhase() as phase:
-            _check_target(phase.target, scenario, entry_index)
+            check_target(phase.target, scenario, entry_index, "keep_phase")
 
 
 def _conditions(rule: Rule) -> Iterator[tuple[str, Condition]]:
     return ((key, each) for key, each in (("when", rule.when), ("if", rule.only_if)) if each is not None)
 
 
-def check_condition(condition: Condition, scenario: Scenario, entry: SpacecraftEntry, key: str) -> None:
+def _check_condition(condition: Condition, scenario: Scenario, entry: SpacecraftEntry, key: str) -> None:
     for test in condition.tests:
         if isinstance(test, InView):
             _check_station(test.station, scenario, key)
@@ -75,11 +76,3 @@ def _check_grid(track: KeepGroundTrack) -> None:
     if 2 * track.tolerance >= spacing_km:
         message = f"the tracks are {spacing_km:,.1f} km apart, so every node is this near one. Use under half of that."
         raise Refusal(message, "keep_ground_track", "tolerance")
-
-
-def _check_target(name: str, scenario: Scenario, entry_index: int) -> None:
-    names = [craft.name for craft in scenario.spacecraft]
-    if name not in names:
-        raise Refusal(f"there is no spacecraft {quote(name)}. {suggest(name, names)}", "keep_phase", "target")
-    if [craft.name for craft in scenario.spacecraft if craft.entry_index == entry_index] == [name]:
-        raise Refusal("a spacecraft cannot keep its place against itself. Name another.", "keep_phase", "target")

@@ -143,6 +143,7 @@ def test_events_do_not_depend_on_the_length_of_a_chunk():
 
     def events(chunk_s):
         batches = World(simulator.load(keys)).batches(chunk_s)
-        return [row for batch in batches for row in zip(*batch.events[1:], strict=True)]
+        parts = [batch.events for batch in batches]
+        return [row for part in parts for row in zip(part.t_s, part.kind, part.cause, part.detail, strict=True)]
 
     assert events(997.0) == events(None)

@@ -28,7 +28,9 @@ def test_the_instant_is_that_of_keplers_equation(flown, logged):
 
 
 def test_a_graze_of_two_seconds_between_samples_fires_every_revolution(flown, logged):
-    log = flown({"when": f"altitude > {8800 - EARTH_RADIUS - 0.0003} km", "do": {"burn": {"normal": "0 m/s"}}}, orbit=FLAT)
+    log = flown(
+        {"when": f"altitude > {8800 - EARTH_RADIUS - 0.0003} km", "do": {"burn": {"normal": "0 m/s"}}}, orbit=FLAT
+    )
     assert times(logged(log)) == pytest.approx((np.arange(12) + 0.5) * PERIOD_S - 1.08, abs=0.02)
 
 
@@ -71,7 +73,11 @@ def test_a_burn_voids_the_crossing_that_was_predicted_before_it(flown, logged):
     ("condition", "query"),
     [
         ("in_eclipse", "select start_s from eclipses"),
-        ("not in_eclipse and elapsed > 1 h", "select end_s from eclipses where not truncated and end_s > 3600"),
+        (
+            "not in_eclipse",
+            "select 0 where not exists (select 1 from eclipses where start_s = 0) "
+            "union select end_s from eclipses where end_s < 86400",
+        ),
         ("in_view(Kiruna)", "select aos_s from passes where station = 'Kiruna'"),
     ],
 )
