@@ -10,8 +10,7 @@ from typing import Literal
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, TAU
-from simulator.astro.elements import Elements
+from simulator.astro.constants import DAY, EARTH_RADIUS, MU, REENTRY_ALTITUDE, TAU
 from simulator.astro.sky import Sky, teme_to_fixed
 from simulator.astro.time import Instant, on_clock
 from simulator.propagation.element_set import ElementSet
@@ -23,6 +22,7 @@ Switch = Literal["nearest", "latest"]
 
 STALE_AFTER_S = 14 * DAY
 
+_FAR_OUTSIDE = 1.5  # times the apogee radius
 _SCREEN = np.linspace(0.0, 1.0, 12)  # of a set's time in force; once SGP4's decay has begun, it lasts
 
 
@@ -117,8 +117,8 @@ def _in_order(sets: Sequence[ElementSet]) -> list[ElementSet]:
 
 
 def _flies(elements: ElementSet, from_s: float, to_s: float) -> bool:
-    positions, velocities = elements.teme(from_s + (to_s - from_s) * _SCREEN)
-    if not np.isfinite(positions).all():
-        return False
-    ends = (Elements.from_state(np.concatenate([positions[k], velocities[k]])) for k in (0, -1))
-    return all(orbit.perigee_radius > EARTH_RADIUS + REENTRY_ALTITUDE for orbit in ends)
+    """Past a decay SGP4 gives no state, or one that is far outside the orbit."""
+    axis, lowest = (MU / elements.mean_motion**2) ** (1 / 3), EARTH_RADIUS + REENTRY_ALTITUDE
+    radii = np.linalg.norm(elements.teme(from_s + (to_s - from_s) * _SCREEN)[0], axis=1)
+    highest = _FAR_OUTSIDE * axis * (1 + elements.eccentricity)
+    return bool(axis * (1 - elements.eccentricity) > lowest and radii.min() > lowest and radii.max() < highest)
