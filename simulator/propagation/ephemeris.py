@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, Ints
+from simulator.astro.arrays import Floats, Ints, norm
 from simulator.astro.compiled import kernel
 from simulator.astro.constants import J2
 from simulator.astro.sky import Sky
@@ -25,6 +25,8 @@ _COAST_STEP_S = 20.0  # the classical Runge-Kutta method then errs by centimeter
 # Between states closer than this, the rounding of their positions would show in the cubic's slope.
 _SHORTEST_SLOPE_S = 30.0
 _NEVER = Instant(2**62)
+
+_Earth = tuple[Vector, float]  # its pole and its J2
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +94,14 @@ class EphemerisArc(Arc):
         super().__init__(sky, start_s, mass_kg, end_s)
         self.ephemeris, self.forces = ephemeris, forces
         self._segment = stretches[after - 1].segment
-        self._pole = tuple(sky.rotation("TOD", start_s)[2].tolist())
+        x, y, z = sky.rotation("TOD", start_s)[2].tolist()
+        self._earth = _best_earth(self._segment, (x, y, z))
 
     def states(self, t_s: Floats) -> Floats:
         segment = self._segment
         since_s = t_s - segment.start.since(self.sky.start)
         before = segment.t_s.searchsorted(since_s, side="right") - 1
-        return _interpolate(segment.t_s, segment.states, before, since_s, self._pole)
+        return _interpolate(segment.t_s, segment.states, before, since_s, self._earth)
 
     def following(self) -> Arc:
         return EphemerisArc(self.sky, self.ephemeris, self.end_s, self.start_mass_kg, self.forces)
@@ -107,8 +110,21 @@ class EphemerisArc(Arc):
         return NumericalArc(self.sky, t_s, state, mass_kg, self.forces)
 
 
+def _best_earth(segment: Segment, pole: Vector) -> _Earth:
+    """Without J2 for a table that was made without it, as seen on the step where J2 would show most."""
+    widths = np.diff(segment.t_s)
+    k = int(np.argmax(widths / (segment.states[:-1, :3] ** 2).sum(axis=1)))
+
+    def miss(earth: _Earth) -> float:
+        reached = np.empty(6)
+        _coast(segment.states[k], widths[k], math.ceil(widths[k] / _COAST_STEP_S), earth, reached)
+        return norm(reached[3:] - segment.states[k + 1, 3:])
+
+    return min((pole, J2), (pole, 0.0), key=miss)
+
+
 @kernel
-def _interpolate(times: Floats, states: Floats, before: Ints, t_s: Floats, pole: Vector) -> Floats:
+def _interpolate(times: Floats, states: Floats, before: Ints, t_s: Floats, earth: _Earth) -> Floats:
     """Outside the table there is only the coast, which a mean over the first or last revolution needs."""
     found, reached, reached_from = np.empty((len(t_s), 6)), np.empty(6), -1
     for q in range(len(t_s)):
@@ -117,10 +133,10 @@ def _interpolate(times: Floats, states: Floats, before: Ints, t_s: Floats, pole:
         is_inside = 0 <= before[q] < len(times) - 1
         width = times[k + 1] - times[k] if is_inside else abs(since)
         steps = math.ceil(width / _COAST_STEP_S)
-        _coast(states[k], since, steps, pole, found[q])
+        _coast(states[k], since, steps, earth, found[q])
         if is_inside:
             if k != reached_from:
-                _coast(states[k], width, steps, pole, reached)
+                _coast(states[k], width, steps, earth, reached)
                 reached_from = k
             _correct(found[q], since / width, width, reached, states[k + 1])
     return found
@@ -139,23 +155,23 @@ def _correct(state: Floats, share: float, width: float, reached: Floats, goal: F
 
 
 @kernel
-def _coast(start: Floats, duration: float, steps: int, pole: Vector, state: Floats) -> None:
+def _coast(start: Floats, duration: float, steps: int, earth: _Earth, state: Floats) -> None:
     """The classical Runge-Kutta method, in Nystrom's form for a force that depends on position alone."""
     for i in range(6):
         state[i] = start[i]
     h = duration / max(steps, 1)
     for _ in range(steps):
-        first = central_gravity(state[0], state[1], state[2], pole, J2)
-        middle = _gravity_ahead(state, h / 2, first, pole)
-        last = _gravity_ahead(state, h, middle, pole)
+        first = central_gravity(state[0], state[1], state[2], earth[0], earth[1])
+        middle = _gravity_ahead(state, h / 2, first, earth)
+        last = _gravity_ahead(state, h, middle, earth)
         for i in range(3):
             state[i] += h * state[3 + i] + h * h * (first[i] + 2 * middle[i]) / 6
             state[3 + i] += h * (first[i] + 4 * middle[i] + last[i]) / 6
 
 
 @kernel
-def _gravity_ahead(state: Floats, h: float, pull: Vector, pole: Vector) -> Vector:
+def _gravity_ahead(state: Floats, h: float, pull: Vector, earth: _Earth) -> Vector:
     x = state[0] + h * (state[3] + h * pull[0] / 2)
     y = state[1] + h * (state[4] + h * pull[1] / 2)
     z = state[2] + h * (state[5] + h * pull[2] / 2)
-    return central_gravity(x, y, z, pole, J2)
+    return central_gravity(x, y, z, earth[0], earth[1])
