@@ -32,7 +32,7 @@ def read_degrees(text: str) -> float:
 def read_coordinate(text: str, kind: str) -> float:
     """A `latitude` or `longitude` in degrees: `-33.9`, `33,9 S`, `S33.9` or `33°54'00"S`."""
     letters, rest, letter = _HEMISPHERES[kind], text.strip(), ""
-    if found := re.search(r"(?i)^([NSEW])(?![a-z])|(?<![a-z])([NSEW])$", rest):
+    if found := re.search(r"(?i)^([NSEW])(?![a-z/])|(?<![a-z])([NSEW])$", rest):
         letter, rest = found[0].upper(), (rest[: found.start()] + rest[found.end() :]).strip()
     if letter and (letter not in letters or rest.startswith(("-", "\u2212"))):
         raise InputError(f"{quote(text)} is not a {kind}: write either a sign, or {letters[0]} or {letters[1]}")

@@ -10,14 +10,13 @@ from simulator.formats.ccsds import Field, kvn_fields, xml_fields
 from simulator.formats.oem import ObjectSegment, read_oem
 from simulator.formats.opm import OrbitParameters, read_opm
 from simulator.formats.table import find_table
-from simulator.formats.text import parse_json
+from simulator.formats.text import looks_like_json, parse_json
 from simulator.formats.tle import holds_tle, read_tle
 from simulator.propagation.element_set import ElementSet
 
 _HEAD = 100_000  # characters that are looked at to tell the format
 _VERSION = re.compile(r"CCSDS_([A-Z]{3})_VERS")
 _KVN = re.compile(r"^[ \t]*(CCSDS_[A-Z]{3}_VERS|MEAN_MOTION)[ \t]*=", re.MULTILINE | re.IGNORECASE)
-_JSON = re.compile(r'\{\s*["}]|\[\s*[]{]')
 _XML = re.compile(r"<(\w+:)?(ndm|[oa][empc]m|[ctr]dm)[\s>]", re.IGNORECASE)
 _OPM = re.compile(r"CCSDS_OPM_VERS|<(\w+:)?opm[\s>]", re.IGNORECASE)
 
@@ -35,7 +34,7 @@ def read_orbit_file(text: str, name: str, warn: Warn) -> OrbitContents:
     head = text.lstrip()[:_HEAD]
     if head.startswith("<") and _XML.search(head):
         contents = _read_messages(xml_fields(text, name), name, warn)
-    elif _JSON.match(head):
+    elif looks_like_json(head):
         contents = OrbitContents(_read_json(text, name, warn))
     elif _KVN.search(head):
         contents = _read_messages(kvn_fields(text), name, warn)

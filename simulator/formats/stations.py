@@ -12,7 +12,7 @@ from simulator.errors import InputError, quote
 from simulator.formats.masks import MaskPoints
 from simulator.formats.numbers import read_coordinate, read_degrees, read_number
 from simulator.formats.table import Table, find_table
-from simulator.formats.text import parse_json, plain_name
+from simulator.formats.text import looks_like_json, parse_json, plain_name
 from simulator.geometry.sites import Site
 
 MOST_ROWS = 100_000
@@ -85,7 +85,7 @@ _Row = tuple[str, dict[str, _Column], list[str]]  # the place, what the cells ar
 
 
 def _rows(text: str, name: str) -> Iterator[_Row]:
-    if re.match(r'\s*(\{\s*["}]|\[\s*[]{])', text):
+    if looks_like_json(text):
         return _json_rows(parse_json(text, name), name)
     if table := find_table(text, name, lambda cells: {"latitude", "longitude"} <= _columns(cells).keys()):
         return _table_rows(table, name)
@@ -96,6 +96,8 @@ def _rows(text: str, name: str) -> Iterator[_Row]:
 def _table_rows(table: Table, name: str) -> Iterator[_Row]:
     columns, width = _columns(table.header), len(table.header)
     for line, cells in table.rows:
+        if cells[0].lower() in ("total", "sum"):  # a spreadsheet's last row
+            continue
         if any(cells[width:]):
             cause = f"this row has {len(cells)} values, and the header has {width}. Quote those that hold a comma"
             raise InputError(f"{name}:{line}: {cause}.")

@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+from collections.abc import Callable
 from typing import Any
 
 from simulator.errors import InputError
@@ -23,11 +24,12 @@ _ARCHIVES = {
     b"{\\rtf": "a rich-text document",
 }
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _NOT_SPACE = re.compile(r"\S")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 
 
-def decode(content: bytes, name: str) -> str:
+def decode(content: bytes, name: str, warn: Callable[[str], None] = lambda warning: None) -> str:
     """UTF-8, UTF-16 or Windows-1252, with plain line ends and spaces, and no invisible marks."""
     for signature, kind in _ARCHIVES.items():
         if content.startswith(signature):
@@ -37,7 +39,7 @@ def decode(content: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if b"\0" in content:
             raise InputError(f"{name}: this is not a text file, or it is cut short.") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = _partly_western(content, name, warn)
     text = text.rstrip("\0\x1a")  # padding, and the end mark of DOS
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file.")
@@ -49,6 +51,11 @@ def plain_name(text: str) -> str | None:
     """A name from a file as the log can keep it: on one line, with single spaces, and of bounded length."""
     name = " ".join(text[: 2 * LONGEST_NAME].split())[:LONGEST_NAME]
     return (name if name.isprintable() else re.sub("[\ud800-\udfff\0]", "\ufffd", name)) or None
+
+
+def looks_like_json(text: str) -> bool:
+    """An object or a list of them, and not a name in brackets."""
+    return re.match(r'\s*(\{\s*["}]|\[\s*[]{])', text) is not None
 
 
 def parse_json(text: str, name: str) -> list[Any]:
@@ -65,6 +72,15 @@ def parse_json(text: str, name: str) -> list[Any]:
     except RecursionError:
         raise InputError(f"{name}: the JSON is nested hundreds deep, which is too deep.") from None
     return values
+
+
+def _partly_western(content: bytes, name: str, warn: Callable[[str], None]) -> str:
+    """Bytes that are not UTF-8 are taken as Windows-1252. That is a guess, which matters only for letters."""
+    text = content.decode("utf-8-sig", "surrogateescape")
+    if letter := re.search("[\udcc0-\udcff]", text):
+        line = text.count("\n", 0, letter.start()) + 1
+        warn(f"{name}:{line}: this is not UTF-8, and is read as Western European. If names look wrong, save as UTF-8.")
+    return text.translate(_WESTERN)
 
 
 def _encoding(content: bytes) -> str:

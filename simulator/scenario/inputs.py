@@ -26,7 +26,7 @@ class Inputs:
         return self.files[name]
 
     def text(self, name: str) -> str:
-        return decode(self.content(name), name)
+        return decode(self.content(name), name, self.warn)
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)
