@@ -9,20 +9,40 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from simulator.errors import InputError
     from simulator.log.api import Log, Rows
+    from simulator.operations.custom import Mission, Spacecraft
+    from simulator.operations.passes_api import Pass, find_passes
     from simulator.operations.running import resume, run
     from simulator.operations.sweeping import sweep
     from simulator.report.state import state_at
     from simulator.scenario.loading import load
     from simulator.scenario.model import Scenario
 
-__all__ = ["InputError", "Log", "Rows", "Scenario", "load", "resume", "run", "state_at", "sweep"]
+__all__ = [
+    "InputError",
+    "Log",
+    "Mission",
+    "Pass",
+    "Rows",
+    "Scenario",
+    "Spacecraft",
+    "find_passes",
+    "load",
+    "resume",
+    "run",
+    "state_at",
+    "sweep",
+]
 
 # Each name is imported when first used, so that `satops --help` does not wait for the compiler.
 _HOMES = {
     "InputError": "errors",
     "Log": "log.api",
+    "Mission": "operations.custom",
+    "Pass": "operations.passes_api",
     "Rows": "log.api",
     "Scenario": "scenario.model",
+    "Spacecraft": "operations.custom",
+    "find_passes": "operations.passes_api",
     "load": "scenario.loading",
     "resume": "operations.running",
     "run": "operations.running",

@@ -5,12 +5,11 @@ Commands import what they need when they are called, so that `--help` stays quic
 
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from simulator.cli import inquiring, planning, predicting, publishing, querying, running, scenarios, sweeping
 from simulator.cli.messages import report_to_terminal, say
 from simulator.errors import InputError
 
@@ -22,9 +21,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for group in ("scenarios", "running", "predicting", "querying", "inquiring", "publishing", "sweeping", "planning"):
-    if find_spec(f"simulator.cli.{group}"):
-        app.add_typer(import_module(f"simulator.cli.{group}").commands)
+for group in (scenarios, running, sweeping, predicting, querying, inquiring, publishing, planning):
+    app.add_typer(group.commands)
 
 
 def _print_version(asked: bool) -> None:
