@@ -5,7 +5,8 @@ import math
 import re
 from calendar import monthrange
 from collections.abc import Iterator, Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from simulator.formats.text import decode
 MOST_LINES = 200_000  # five centuries of days
 
 _UNIX_ORDINAL = date(1970, 1, 1).toordinal()
+_FIRST_BARTELS_DAY, _SPREADSHEET_DAY_ZERO = date(1832, 2, 8), date(1899, 12, 30)
 _LONGEST_GAP_DAYS = 62  # monthly predictions may begin two months after the daily ones end
 _STRONGEST_FLARE = 5000.0  # F10.7; the record is under 1000
 _CSV_COLUMNS = ("DATE", "F10.7_OBS", "F10.7_OBS_CENTER81", "AP_AVG")
@@ -56,12 +58,12 @@ def read_weather(content: bytes, name: str) -> SpaceWeather:
 
 
 def _is_header(line: str) -> bool:
-    return not line.lstrip().startswith("#") and "F10.7_" in line.upper() and "DATE" in line.upper()
+    return not line.lstrip().startswith("#") and all(word in line.upper() for word in ("DATE", "F10.7", "OBS"))
 
 
 def _csv_rows(lines: list[str], header: int, name: str) -> Iterator[_Row]:
     delimiter = max(",;\t|", key=lines[header].count)
-    titles = [title.upper() for title in _cells(lines[header], delimiter, f"{name}:{header + 1}")]
+    titles = [title.upper().replace(" ", "_") for title in _cells(lines[header], delimiter, f"{name}:{header + 1}")]
     for title in _CSV_COLUMNS:
         if titles.count(title) != 1:
             raise InputError(f"{name}:{header + 1}: there must be one column named {title}. {_SOURCE}")
@@ -70,15 +72,26 @@ def _csv_rows(lines: list[str], header: int, name: str) -> Iterator[_Row]:
     for number, line in enumerate(lines[header + 1 :], header + 2):
         where = f"{name}:{number}"
         cells = _cells(line, delimiter, where)
-        if not any(cells) or cells[0].startswith("#") or _is_header(line):
+        if not any(cells) or cells[0].startswith(("#", "```")) or _is_header(line):
             continue
         if len(cells) < width or any(cells[width:]):
             raise InputError(f"{where}: this row has {len(cells)} columns, and the header has {width}.")
         day, f107, mean, ap = (cells[place] for place in places)
         written = _DATE.fullmatch(day)
-        if written is None:
-            raise InputError(f"{where}: {quote(day)} is not a date like 2026-08-22. A spreadsheet may have changed it.")
-        yield _row(name, number, written.groups(), f107, mean, ap)
+        parts = written.groups() if written else _respelled_date(day, dict(zip(titles, cells, strict=False)), where)
+        yield _row(name, number, parts, f107, mean, ap)
+
+
+def _respelled_date(text: str, cells: dict[str, str], where: str) -> list[str]:
+    """A date as a spreadsheet saves it. The row's Bartels rotation and day tell 01/02 from 02/01."""
+    with suppress(KeyError, ValueError, OverflowError):
+        day = _FIRST_BARTELS_DAY + timedelta(27 * (int(cells["BSRN"]) - 1) + int(cells["ND"]) - 1)
+        numbers = sorted(int(each) for each in re.findall(r"\d+", text) if int(each))
+        month = [] if day.strftime("%b").lower() in text.lower() else [day.month]
+        spellings = [sorted(filter(None, [year, day.day, *month])) for year in (day.year, day.year % 100)]
+        if numbers in (*spellings, [(day - _SPREADSHEET_DAY_ZERO).days]):
+            return day.isoformat().split("-")
+    raise InputError(f"{where}: {quote(text)} is not a date like 2026-08-22. A spreadsheet may have changed it.")
 
 
 def _cells(line: str, delimiter: str, where: str) -> list[str]:
@@ -120,7 +133,8 @@ def _row(name: str, line: int, written: Sequence[str], f107: str, mean: str, ap:
 
 
 def _daily(rows: list[_Row], name: str) -> SpaceWeather:
-    table = np.array(rows)
+    by_day = {row.day for row in rows if not math.isnan(row.ap)}  # these outrank a monthly prediction
+    table = np.array([row for row in rows if row.day not in by_day or not math.isnan(row.ap)])
     lines, days, values = table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2:]
     has_ap = ~np.isnan(values[:, 2])
     last_with_ap = int(days[has_ap][-1] if has_ap.any() else days[0] - 1)

@@ -15,7 +15,7 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import DAY, EARTH_RADIUS, MU, TAU
 from simulator.astro.time import Instant
-from simulator.geometry.steps import Step, drift_in_gaps, find_steps
+from simulator.geometry.steps import Step, drift_in_gaps, find_steps, without_bad_samples
 from simulator.planning.secular import j2_drift
 from simulator.propagation.element_set import ElementSet
 
@@ -30,6 +30,7 @@ _STORM = 5.0  # a storm may add this many times the usual decay
 # With a slow node and a small tilt, the node is ill defined, and the plane is followed on fixed axes.
 _SMALL_TILT, _SLOW_PERIOD_S = math.radians(20), DAY / 2
 _LONGEST_LAG_S = 3 * DAY  # sets may go on showing the old orbit for this long after a burn
+_CLEAR_HEAD_START_S = DAY / 4  # the noise in the place is worth an hour or two
 
 
 @dataclass(frozen=True)
@@ -129,9 +130,8 @@ class _History:
 
     def _node_moves(self) -> Floats:
         """In each gap, beyond what J2 does."""
-        rates = np.array(
-            [j2_drift(*each).raan for each in zip(self._axis, self._eccentricity, self._tilt, strict=True)]
-        )
+        orbits = zip(*map(without_bad_samples, (self._axis, self._eccentricity, self._tilt)), strict=True)
+        rates = np.array([j2_drift(*orbit).raan for orbit in orbits])
         return _wrapped(np.diff(self._node) - _between(rates) * np.diff(self._times))
 
     def maneuver(self, group: list[Step], along: list[Step], turns: tuple[list[Step], list[Step]]) -> Maneuver:
@@ -144,15 +144,16 @@ class _History:
         t_s = max(group, key=lambda step: abs(step.size) / step.threshold).center
         if len(raises) == 1 and abs(along_km_s) > across_km_s:
             t_s = self._dated(raises[0])
-        earliest_s = min(self._times[first], self._times[max(self._times.searchsorted(t_s, "right") - 1, 0)])
+        earliest_s = min(self._times[first], self._times[max(int(self._times.searchsorted(t_s, "right")) - 1, 0)])
         at, earliest, latest = (self._start.after(float(each)) for each in (t_s, earliest_s, self._times[last]))
         return Maneuver(at, earliest, latest, float(thrift * along_km_s), float(thrift * across_km_s))
 
     def _dated(self, step: Step) -> float:
         """The time from which the new period explains where the spacecraft is found after the step."""
-        gaps = slice(step.first, step.last)
         change = -3 * step.size / self._axis[step.first]  # of the mean motion
-        t_s = step.center - float(self._leads[gaps].sum()) / change
+        t_s = step.center - float(self._leads[step.first : step.last].sum()) / change
+        if step.first and (sooner_s := float(self._leads[step.first - 1]) / change) > _CLEAR_HEAD_START_S:
+            t_s -= sooner_s  # the place showed the burn a set before the period did
         earliest_s = max(self._times[step.first] - _LONGEST_LAG_S, 0.0)
         return float(min(t_s, self._times[step.last]) if earliest_s < t_s else step.center)
 

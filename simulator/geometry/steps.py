@@ -37,7 +37,11 @@ class Step:
     """What the drift alone does between the two samples."""
 
 
-def running_median(values: Floats, reach: int) -> Floats:
+def without_bad_samples(values: Floats) -> Floats:
+    return _running_median(values, _MOST_BAD_IN_A_ROW)
+
+
+def _running_median(values: Floats, reach: int) -> Floats:
     """Mirrored at the ends, so that a bad first or last value is outvoted too."""
     return np.asarray(np.median(sliding_window_view(np.pad(values, reach, "reflect"), 2 * reach + 1), axis=1))
 
@@ -45,16 +49,16 @@ def running_median(values: Floats, reach: int) -> Floats:
 def drift_in_gaps(times: Floats, values: Floats) -> Floats:
     """The change in each gap that the usual rate around it accounts for."""
     rates = (values[_DRIFT_LAG:] - values[:-_DRIFT_LAG]) / (times[_DRIFT_LAG:] - times[:-_DRIFT_LAG])
-    return np.pad(running_median(rates, _DRIFT_REACH), (0, _DRIFT_LAG - 1), "edge") * np.diff(times)
+    return np.pad(_running_median(rates, _DRIFT_REACH), (0, _DRIFT_LAG - 1), "edge") * np.diff(times)
 
 
 def find_steps(times: Floats, values: Floats, least: Floats | float) -> Iterator[Step]:
     """Steps that stand clear of the local noise, and are larger than `least`, which may differ from gap to gap."""
     drift = drift_in_gaps(times, values)
     level = values - np.concatenate([[0.0], drift.cumsum()])
-    noise = _SIGMA_PER_MEDIAN * running_median(np.abs(np.diff(level)), _NOISE_REACH)
+    noise = _SIGMA_PER_MEDIAN * _running_median(np.abs(np.diff(level)), _NOISE_REACH)
     thresholds = np.maximum(_SIGMAS_IF_LASTING * noise, least)
-    moves = np.diff(running_median(level, _MOST_BAD_IN_A_ROW))
+    moves = np.diff(without_bad_samples(level))
     middles = (times[1:] + times[:-1]) / 2
     for ramp in _runs(np.sign(moves) * (np.abs(moves) > _RAMP_SHARE * thresholds), 0):
         steep = np.abs(moves[ramp]) >= _TAIL_SHARE * np.abs(moves[ramp]).max()

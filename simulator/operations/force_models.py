@@ -9,8 +9,8 @@ from simulator.astro.time import Instant
 from simulator.astro.weather import SpaceWeather
 from simulator.propagation.ballistic import drag_area_per_kg
 from simulator.propagation.forces import OBLATE, POINT_MASS, Forces
+from simulator.scenario.catalog import ElementHistory
 from simulator.scenario.model import Scenario, Spacecraft
-from simulator.scenario.orbit_files import ElementHistory
 
 _SETS_FOR_DRAG = 9  # B* jumps about from set to set, and most of all after a burn
 

@@ -75,7 +75,7 @@ def _fit_level(weather: SpaceWeather, days: Ints, level: int) -> Floats:
     found = air_density(weather, sampled[:, None] * DAY + _samples()[2], latitude, longitude, altitude)
     series: Floats = np.log(found) @ _to_series()
     if is_smooth:
-        return series[0] + np.outer((days - sampled[0]) / (sampled[1] - sampled[0]), series[1] - series[0])
+        series = series[0] + np.outer((days - sampled[0]) / (sampled[1] - sampled[0]), series[1] - series[0])
     return series
 
 
@@ -83,7 +83,8 @@ def _fit_level(weather: SpaceWeather, days: Ints, level: int) -> Floats:
 def _samples() -> tuple[Floats, Floats, Floats]:
     """Latitudes, longitudes and seconds of the day."""
     northward, local, day = (np.outer(_LATTICE, np.arange(_SAMPLES)) % _SAMPLES + 0.5) / _SAMPLES
-    return math.pi * (northward - 0.5), TAU * (local - day), np.floor(day * DAY)
+    latitude, longitude, seconds = np.array([math.pi * (northward - 0.5), TAU * (local - day), np.floor(day * DAY)])
+    return latitude, longitude, seconds
 
 
 def _directions() -> Floats:
@@ -106,7 +107,7 @@ def _to_series() -> Floats:
     terms = np.empty((_SAMPLES, TERMS))
     for row, (x, y, z), seconds in zip(terms, _directions(), _samples()[2], strict=True):
         _fill_terms(x, y, z, seconds, row)
-    return np.linalg.pinv(terms).T
+    return np.asarray(np.linalg.pinv(terms).T, float)
 
 
 @subkernel

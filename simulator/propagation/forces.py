@@ -9,7 +9,8 @@ from typing import NamedTuple
 from simulator.astro.compiled import subkernel
 from simulator.astro.constants import EARTH_RADIUS, J2, MU
 from simulator.astro.weather import SpaceWeather, steady_weather
-from simulator.propagation.sunlight import Vector
+
+Vector = tuple[float, float, float]
 
 USUAL_DEGREE = 8
 

@@ -10,6 +10,7 @@ and are worked out afresh about twice a step.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -20,7 +21,7 @@ from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import EARTH_RADIUS, MU
 from simulator.astro.sky import POLE, SUN, SkyTable, lookup, lookup_vector
 from simulator.propagation.air_table import TERMS as AIR_TERMS
-from simulator.propagation.forces import Thrust, central_gravity, thrust_acceleration
+from simulator.propagation.forces import Thrust, Vector, central_gravity, thrust_acceleration
 from simulator.propagation.perturbations import COLUMNS, MASS, SKY_COLUMNS, WHEN, Perturbations, perturb
 from simulator.propagation.sunlight import first_shadow_edge
 
@@ -37,6 +38,7 @@ _SLIVER_S = 1e-3  # a step is not cut so as to leave less than this
 _LONGEST_TURN = 1.6  # radians of orbit in a step: the iteration slows down beyond it
 _SHORTEST_STEP_S = 1e-7
 _LOWEST_RADIUS = EARTH_RADIUS / 2  # under the ground, so that a reentry orbit still has mean elements
+_LOWEST_RADIUS_IN_AIR = 0.98 * EARTH_RADIUS  # drag leaves no such orbit, and only makes the fall slow
 
 # The integration's state between calls: time, the next step's length, a height at which the air is
 # wanted, position and velocity.
@@ -53,6 +55,28 @@ def _operators() -> tuple[Floats, ...]:
 
 
 _NODES, _WEIGHTS, _TO_VELOCITY, _TO_POSITION, _TO_SERIES = _operators()
+
+
+class _Flight(NamedTuple):
+    """The state at the start of a step, and all that moves it."""
+
+    state: Floats
+    j2: float
+    model: Perturbations
+    thrust: Thrust
+    mass_at_zero: float
+    sky: SkyTable
+
+
+class _Work(NamedTuple):
+    """Room for one step. `points` holds these four vectors at each point; the acceleration includes the last."""
+
+    points: Floats
+    instants: Floats
+    air_terms: Floats
+
+
+_POSITION, _VELOCITY, _ACCELERATION, _SMALL = range(4)
 
 
 @kernel
@@ -75,46 +99,26 @@ def advance(
     The next step's length becomes 0 when the flight cannot go on. If the air's table lacks a height,
     the cursor names it, and stays at the start of that step.
     """
-    work, instants, scratch = np.empty((4, 3, POINTS)), np.empty((POINTS, COLUMNS)), np.empty(AIR_TERMS)
-    r, v, a, small = work[0], work[1], work[2], work[3]
-    state = cursor[STATE:]
+    flight = _Flight(cursor[STATE:], j2, model, thrust, mass_at_zero, sky)
+    work = _Work(np.empty((4, 3, POINTS)), np.empty((POINTS, COLUMNS)), np.empty(AIR_TERMS))
+    state, a = flight.state, work.points[_ACCELERATION]
+    lowest = _LOWEST_RADIUS_IN_AIR if model.drag_area_m2 > 0 else _LOWEST_RADIUS
     count = 0
     while count < len(edges) and (goal - cursor[TIME]) * cursor[STEP] >= 0 and cursor[STEP] != 0:
         t = cursor[TIME]
         radius = math.sqrt(state[0] * state[0] + state[1] * state[1] + state[2] * state[2])
         length = min(abs(cursor[STEP]), _LONGEST_TURN * radius * math.sqrt(radius / MU), longest)
-        if not (radius > _LOWEST_RADIUS and length > _SHORTEST_STEP_S):
+        if not (radius > lowest and length > _SHORTEST_STEP_S):
             cursor[STEP] = 0.0
             break
         planned = t + math.copysign(length, cursor[STEP])
         end = stop if abs(stop - t) < length + _SLIVER_S else planned
+        end, agrees = _predict(flight, t, end, radius, work, series[count])
         half = (end - t) / 2
-
-        # Predict the step without the small forces, and end it at the shadow's edge.
-        settled = (_ROUGHLY if model.active else _SETTLED) * radius
-        _begin_step(state, t, half, j2, thrust, mass_at_zero, sky, model.active, instants, work)
-        agrees = _collocate(state, half, j2, instants, thrust, settled, work)
-        if agrees and model.radiation_area_m2 > 0:
-            _fit_series(state, half, a, series[count])
-            pole = instants[0, POLE], instants[0, POLE + 1], instants[0, POLE + 2]
-            suns = lookup_vector(sky, t, SUN), lookup_vector(sky, end, SUN)
-            share = first_shadow_edge(series[count], 2 * half, suns[0], suns[1], pole)
-            if (1 - share) * length > _SLIVER_S:
-                end = t + share * 2 * half
-                half = (end - t) / 2
-                _begin_step(state, t, half, j2, thrust, mass_at_zero, sky, model.active, instants, work)
-                agrees = _collocate(state, half, j2, instants, thrust, settled, work)
-
-        # Work out the small forces at the points, and settle again with them frozen, until that moves nothing.
-        moved, rounds = math.inf if model.active else 0.0, 0
-        while agrees and not moved < _STILL_KM:
-            change, cursor[MISSING_HEIGHT] = perturb(model, instants, r, v, small, scratch)
+        if agrees and model.active:
+            agrees, cursor[MISSING_HEIGHT] = _add_small_forces(flight, half, radius, work)
             if not math.isnan(cursor[MISSING_HEIGHT]):
-                return count
-            moved, rounds = 2 * change * half * half, rounds + 1
-            settled = _SETTLED * radius if moved < _STILL_KM else _STILL_KM / 100
-            agrees = rounds <= _MOST_ROUNDS and _collocate(state, half, j2, instants, thrust, settled, work)
-
+                break
         error = _fit_series(state, half, a, series[count]) if agrees else math.inf
         if error <= _TOLERANCE_KM:
             _finish_step(state, half, a)
@@ -129,46 +133,75 @@ def advance(
 
 
 @subkernel
-def _begin_step(
-    state: Floats,
-    t: float,
-    half: float,
-    j2: float,
-    thrust: Thrust,
-    mass_at_zero: float,
-    sky: SkyTable,
-    whole_sky: bool,
-    instants: Floats,
-    work: Floats,
-) -> None:
-    """Note the sky and the mass at each point, and guess that the acceleration stays as it is."""
-    for j in range(POINTS):
-        when = t + half * (_NODES[j] + 1)
-        instants[j, WHEN], instants[j, MASS] = when, mass_at_zero - thrust.flow_kg_s * when
-        for column in range(0 if whole_sky else POLE, SKY_COLUMNS if whole_sky else POLE + 3):
-            instants[j, column] = lookup(sky, when, column)
-    pole = instants[0, POLE], instants[0, POLE + 1], instants[0, POLE + 2]
-    first = central_gravity(state[0], state[1], state[2], pole, j2)
-    for i in range(3):
-        for j in range(POINTS):
-            work[2, i, j], work[3, i, j] = first[i], 0.0
+def _predict(flight: _Flight, t: float, end: float, radius: float, work: _Work, series: Floats) -> tuple[float, bool]:
+    """Fly a step without the small forces. Gives its end, cut at the shadow's edge, and whether it settled."""
+    settled = (_ROUGHLY if flight.model.active else _SETTLED) * radius
+    may_be_cut = flight.model.radiation_area_m2 > 0
+    while True:
+        half = (end - t) / 2
+        _begin_step(flight, t, half, work)
+        agrees = _collocate(flight, half, settled, work)
+        if not (agrees and may_be_cut):
+            return end, agrees
+        _fit_series(flight.state, half, work.points[_ACCELERATION], series)
+        sun_from, sun_to = lookup_vector(flight.sky, t, SUN), lookup_vector(flight.sky, end, SUN)
+        share = first_shadow_edge(series, 2 * half, sun_from, sun_to, _pole(work, 0))
+        if (1 - share) * abs(end - t) <= _SLIVER_S:
+            return end, True
+        end, may_be_cut = t + share * 2 * half, False
 
 
 @subkernel
-def _collocate(
-    state: Floats, half: float, j2: float, instants: Floats, thrust: Thrust, settled: float, work: Floats
-) -> bool:
+def _add_small_forces(flight: _Flight, half: float, radius: float, work: _Work) -> tuple[bool, float]:
+    """Work them out, and settle with them frozen, until that moves nothing.
+
+    Gives whether it came to that, and a height that the air's table lacks, or NaN.
+    """
+    r, v, small = work.points[_POSITION], work.points[_VELOCITY], work.points[_SMALL]
+    for _ in range(_MOST_ROUNDS):
+        change, missing_height = perturb(flight.model, work.instants, r, v, small, work.air_terms)
+        if not math.isnan(missing_height):
+            return False, missing_height
+        is_last = 2 * change * half * half < _STILL_KM
+        agrees = _collocate(flight, half, _SETTLED * radius if is_last else _STILL_KM / 100, work)
+        if is_last or not agrees:
+            return agrees, math.nan
+    return False, math.nan
+
+
+@subkernel
+def _pole(work: _Work, j: int) -> Vector:
+    return work.instants[j, POLE], work.instants[j, POLE + 1], work.instants[j, POLE + 2]
+
+
+@subkernel
+def _begin_step(flight: _Flight, t: float, half: float, work: _Work) -> None:
+    """Note the sky and the mass at each point, and guess that the acceleration stays as it is."""
+    instants, state, whole_sky = work.instants, flight.state, flight.model.active
+    for j in range(POINTS):
+        when = t + half * (_NODES[j] + 1)
+        instants[j, WHEN], instants[j, MASS] = when, flight.mass_at_zero - flight.thrust.flow_kg_s * when
+        for column in range(0 if whole_sky else POLE, SKY_COLUMNS if whole_sky else POLE + 3):
+            instants[j, column] = lookup(flight.sky, when, column)
+    first = central_gravity(state[0], state[1], state[2], _pole(work, 0), flight.j2)
+    for i in range(3):
+        for j in range(POINTS):
+            work.points[_ACCELERATION, i, j], work.points[_SMALL, i, j] = first[i], 0.0
+
+
+@subkernel
+def _collocate(flight: _Flight, half: float, settled: float, work: _Work) -> bool:
     """Iterate until positions and accelerations at the points agree. False if they do not."""
-    r, v, a, small = work[0], work[1], work[2], work[3]
+    r, v, a, small = work.points[_POSITION], work.points[_VELOCITY], work.points[_ACCELERATION], work.points[_SMALL]
+    thrust = flight.thrust
     for _ in range(_MOST_ITERATIONS):
-        _integrate_points(state, half, a, r, v)
+        _integrate_points(flight.state, half, a, r, v)
         change = 0.0
         for j in range(POINTS):
-            pole = instants[j, POLE], instants[j, POLE + 1], instants[j, POLE + 2]
-            ax, ay, az = central_gravity(r[0, j], r[1, j], r[2, j], pole, j2)
+            ax, ay, az = central_gravity(r[0, j], r[1, j], r[2, j], _pole(work, j), flight.j2)
             ax, ay, az = ax + small[0, j], ay + small[1, j], az + small[2, j]
             if thrust.force_n > 0:
-                left = instants[j, MASS]
+                left = work.instants[j, MASS]
                 if left <= 0:
                     return False
                 push = thrust_acceleration(thrust, left, (r[0, j], r[1, j], r[2, j]), (v[0, j], v[1, j], v[2, j]))

@@ -8,8 +8,9 @@ from simulator.astro.compiled import subkernel
 from simulator.astro.constants import AU, EARTH_RATE
 from simulator.astro.sky import EQUINOXES, GMST, MOON, POLE, SUN
 from simulator.propagation.air_table import table_density
+from simulator.propagation.forces import Vector
 from simulator.propagation.gravity import field
-from simulator.propagation.sunlight import PRESSURE_N_M2, Vector, disks, lit_share
+from simulator.propagation.sunlight import PRESSURE_N_M2, disks, lit_share
 
 SUN_MU, MOON_MU = 132712440040.944, 4902.800076  # km3/s2, of DE421
 
@@ -60,23 +61,17 @@ def perturb(
         solar = _tide(sun, (x, y, z), SUN_MU, light)
         lunar = _tide((now[MOON], now[MOON + 1], now[MOON + 2]), (x, y, z), MOON_MU, 0.0)
 
-        braking, wind = 0.0, (0.0, 0.0, 0.0)
+        drag = (0.0, 0.0, 0.0)
         if model.drag_area_m2 > 0:
             seconds = now[WHEN] - model.midnight_s
             density, height = table_density(model.air, fixed_x, fixed_y, fixed_z, seconds, scratch)
             if math.isnan(density):
                 return change, height
-            wind = (
-                EARTH_RATE * (pole[1] * z - pole[2] * y) - v[0, j],
-                EARTH_RATE * (pole[2] * x - pole[0] * z) - v[1, j],
-                EARTH_RATE * (pole[0] * y - pole[1] * x) - v[2, j],
-            )
-            speed = math.sqrt(wind[0] * wind[0] + wind[1] * wind[1] + wind[2] * wind[2])
-            braking = 1000 * density * model.drag_area_m2 / now[MASS] * speed / 2
+            drag = _drag(density * model.drag_area_m2 / now[MASS], (x, y, z), (v[0, j], v[1, j], v[2, j]), pole)
 
         for i in range(3):
             pull = gravity[0] * first[i] + gravity[1] * second[i] + gravity[2] * pole[i]
-            pull += solar[i] + lunar[i] + braking * wind[i]
+            pull += solar[i] + lunar[i] + drag[i]
             change += abs(pull - pulls[i, j])
             pulls[i, j] = pull
     return change / len(instants), math.nan
@@ -89,3 +84,13 @@ def _tide(body: Vector, position: Vector, mu: float, repulsion: float) -> Vector
     near, far = x * x + y * y + z * z, body[0] * body[0] + body[1] * body[1] + body[2] * body[2]
     near, far = (mu - repulsion) / (near * math.sqrt(near)), mu / (far * math.sqrt(far))
     return near * x - far * body[0], near * y - far * body[1], near * z - far * body[2]
+
+
+@subkernel
+def _drag(per_m: float, r: Vector, v: Vector, pole: Vector) -> Vector:
+    """In air that turns with the Earth. `per_m` is its density times the drag area over the mass."""
+    x = EARTH_RATE * (pole[1] * r[2] - pole[2] * r[1]) - v[0]
+    y = EARTH_RATE * (pole[2] * r[0] - pole[0] * r[2]) - v[1]
+    z = EARTH_RATE * (pole[0] * r[1] - pole[1] * r[0]) - v[2]
+    rate = 1000 * per_m * math.sqrt(x * x + y * y + z * z) / 2
+    return rate * x, rate * y, rate * z

@@ -38,7 +38,7 @@ def _may_be_integrated(craft: Spacecraft) -> bool:
     entry = craft.entry
     if craft.propagator == "sgp4":
         has_keeper = any(rule.keep for rule in entry.rules)
-        return has_keeper or getattr(entry.engine, "thrust", None) is not None
+        return has_keeper or bool(entry.engine and entry.engine.thrust)
     if craft.propagator == "ephemeris":
         return bool(entry.plan or entry.rules)
     return craft.propagator == "numerical"
