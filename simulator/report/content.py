@@ -26,12 +26,9 @@ def page_content(run: LoggedRun, wanted: Sequence[str], limits: Limits) -> Json:
     detailed = detailed[: limits.detailed]
     rest = sorted(set(range(totals["spacecraft"])) - set(detailed))
     listed = [*detailed, *evenly(rest, limits.listed - len(detailed))]
-    if rest:
-        notes.add(
-            "fleet",
-            f"The timeline, curves and sky plots show {len(detailed):,} of {totals['spacecraft']:,} spacecraft. "
-            "Choose others with satops report --spacecraft NAME.",
-        )
+    for panel in ("timeline", "curves", "sky") if rest else ():
+        share = f"{len(detailed):,} of {totals['spacecraft']:,} spacecraft"
+        notes.add(panel, f"This panel has {share}. Choose others with satops report --spacecraft NAME.")
     if len(listed) < totals["spacecraft"]:
         notes.add("fleet", f"The table lists {len(listed):,} of {totals['spacecraft']:,} spacecraft, picked evenly.")
     fleet = _Fleet(run, detailed, limits, notes)

@@ -43,6 +43,7 @@ class Flight:
     from_s: float
     to_s: float
     burns: Sequence[Burn]
+    reentry_s: float  # infinite if there is none
 
     @property
     def name(self) -> str:
@@ -92,7 +93,8 @@ class LoggedRun:
 
     def flight(self, number: int, from_s: float = 0.0, to_s: float = np.inf) -> Flight | None:
         """None for a spacecraft that does not fly in that time."""
-        to_s = min(to_s, self.end_s, self.reentries_s.get(number, np.inf) - _BEFORE_REENTRY_S)
+        reentry_s = self.reentries_s.get(number, np.inf)
+        to_s = min(to_s, self.end_s, reentry_s - _BEFORE_REENTRY_S)
         if to_s <= from_s:
             return None
         trajectory = logged_trajectory(self.reader, self.info.id, self.scenario, number, self.sky)
@@ -103,4 +105,5 @@ class LoggedRun:
             start=from_s,
             end=to_s,
         )
-        return Flight(number, self.scenario.spacecraft[number], trajectory, from_s, to_s, [*map(Burn._make, burns)])
+        design = self.scenario.spacecraft[number]
+        return Flight(number, design, trajectory, from_s, to_s, [*map(Burn._make, burns)], reentry_s)

@@ -38,7 +38,7 @@ function showBudget(section) {
     return [purpose, stationColor(k), names.map((name) => spent.get(name))];
   });
   if (series.length === 1) byPurpose.append(legend([[series[0][1], series[0][0]]]));
-  addBars(byPurpose, names, series, { unit: "m/s", format: speed });
+  addBars(byPurpose, names, series, { unit: "m/s", format: speed, leastHeight: 190 });
   drawSpending(overTime);
 
   // What is left belongs to a spacecraft and not to a purpose, so it is given once.
@@ -61,7 +61,12 @@ function showSweep(section) {
   section.append(about("This run belongs to a sweep. These are the percentiles over all the sweep's runs."));
   const measures = { dv_m_s: "Delta-v, m/s", lifetime_days: "Lifetime, days", contact_min: "Contact time, minutes" };
   const blank = (row) => (row.measure === "lifetime_days" ? "no reentry" : "–");
-  const figure = ([key, title]) => [key, title, (row) => (row[key] === null ? blank(row) : rounded(row[key], 4)), "number"];
+  const figure = ([key, title]) => [
+    key,
+    title,
+    (row) => (row[key] === null ? blank(row) : rounded(row[key], 4)),
+    "number",
+  ];
   const ranks = { min: "Least", p5: "5%", p25: "25%", p50: "Median", p75: "75%", p95: "95%", max: "Most" };
   const columns = [
     content.sweep.some((row) => row.grid) && ["grid", "Case"],

@@ -22,7 +22,8 @@ function plot(node, traces, { xaxis, yaxis, ...layout }) {
     hovermode: "closest",
     hoverlabel: { bgcolor: INK, bordercolor: INK, font: { family: FONT, color: "#fff" }, align: "left" },
   };
-  const axes = { xaxis: { ...AXIS, ...xaxis }, yaxis: { ...AXIS, ...yaxis } };
+  const axis = ({ title, ...given } = {}) => ({ ...AXIS, title: { font: { size: 12 }, ...title }, ...given });
+  const axes = { xaxis: axis(xaxis), yaxis: axis(yaxis) };
   return Plotly.react(node, traces, { ...common, ...axes, ...layout }, PLOT_CONFIG);
 }
 
@@ -63,32 +64,58 @@ function burnTrace(burns, x, y) {
   const label = (burn) =>
     `${plain(burn.purpose)}: ${speed(burn.dv_m_s)}${burn.duration_s ? ` in ${duration(burn.duration_s)}` : ""}` +
     `<br>${utc(burn.t_s)}, event ${burn.event_id}`;
-  const marker = { symbol: "diamond", size: burns.length > 60 ? 5 : 9, color: BURN_COLOR, line: { color: "#fff", width: 0.7 } };
+  const marker = {
+    symbol: "diamond",
+    size: burns.length > 60 ? 5 : 9,
+    color: BURN_COLOR,
+    line: { color: "#fff", width: 0.7 },
+  };
   return { mode: "markers", x: burns.map(x), y: burns.map(y), text: burns.map(label), hoverinfo: "text", marker };
+}
+
+function reentryTrace(spacecraft, y) {
+  const fallen = spacecraft.filter((craft) => craft.reentry_s !== null);
+  return {
+    mode: "markers",
+    x: fallen.map((craft) => plotDate(craft.reentry_s)),
+    y: fallen.map(y),
+    marker: { symbol: "x", size: 9, color: INK },
+    text: fallen.map((craft) => `${plain(craft.name)} reenters<br>${utc(craft.reentry_s)}`),
+    hoverinfo: "text",
+  };
 }
 
 const MOST_BARS = 24;
 
 /** Bars across, one row to a label. A series is its name, its color, and a value for each label. */
-function addBars(card, labels, series, { unit, format, barmode = "stack", range }) {
+function addBars(card, labels, series, { unit, format, barmode = "stack", range, leastHeight = 0 }) {
   const rows = labels.slice(0, MOST_BARS).map((_, k) => k);
+  const rowHeight = Math.max(rows.length > 10 ? 17 : 30, (leastHeight - 52) / rows.length);
   if (series.length > 1) card.append(legend(series.map(([name, color]) => [color, name])));
   const traces = series.map(([name, color, values]) => ({
     type: "bar",
     orientation: "h",
     x: rows.map((k) => values[k]),
     y: rows,
-    width: 0.62,
+    width: Math.min(0.62, 30 / rowHeight),
     marker: { color },
     hovertext: rows.map((k) => `${plain(labels[k])}<br>${plain(name)}: ${format(values[k] ?? 0)}`),
     hoverinfo: "text",
   }));
   const ticktext = rows.map((k) => plain(shortened(labels[k])));
   if (labels.length > MOST_BARS) card.append(about(`The first ${MOST_BARS} of ${fixed(labels.length)}.`));
-  plot(addPlot(card, 52 + rows.length * (rows.length > 10 ? 17 : 34)), traces, {
+  plot(addPlot(card, 52 + rows.length * rowHeight), traces, {
     barmode,
     margin: { l: 20, r: 12, t: 6, b: 42 },
     xaxis: { title: { text: unit, standoff: 6 }, fixedrange: true, rangemode: "tozero", range },
-    yaxis: { tickvals: rows, ticktext, ticklabelstandoff: 6, range: [rows.length - 0.5, -0.5], automargin: true, fixedrange: true, showgrid: false },
+    yaxis: {
+      tickvals: rows,
+      ticktext,
+      ticklabelstandoff: 6,
+      range: [rows.length - 0.5, -0.5],
+      automargin: true,
+      fixedrange: true,
+      showgrid: false,
+    },
   });
 }

@@ -2,13 +2,18 @@
 
 const CURVE_HEIGHT = 230;
 const MOST_CURVE_OWNERS = 6;
-const BAND_STYLE = { type: "rect", layer: "below", fillcolor: "#1fb38918", line: { color: "#1fb389", width: 1, dash: "dash" } };
+const BAND_STYLE = {
+  type: "rect",
+  layer: "below",
+  fillcolor: "#1fb38918",
+  line: { color: "#1fb389", width: 1, dash: "dash" },
+};
 
 function valueRange(chart) {
   const limits = [...chart.bands.flatMap((band) => [band.low, band.high]), ...Object.values(chart.levels ?? {})];
   const values = [...chart.lines.flatMap((line) => [...line.values]), ...limits];
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const half = 0.56 * Math.max(high - low, chart.least_range ?? 0) || 1;
+  const half = 0.58 * Math.max(high - low, chart.least_range ?? 0) || 1;
   return [(low + high) / 2 - half, (low + high) / 2 + half];
 }
 
@@ -22,14 +27,46 @@ function drawCurve(card, craft, chart, burns) {
     line: { color: colors[k], width: k || line.t_s.length > 2000 ? 1.1 : 1.7 },
     hovertemplate: `${line.name}: %{y:,.3f} ${chart.unit}<br>%{x}<extra></extra>`,
   }));
+  traces.reverse(); // the first line goes on top
   const { t_s, values } = chart.lines[0];
   const within = burns.filter((burn) => burn.t_s >= t_s[0] - 1 && burn.t_s <= t_s.at(-1));
-  traces.push(burnTrace(within, (burn) => plotDate(burn.t_s), (burn) => interpolate(t_s, values, burn.t_s)));
+  traces.push(
+    burnTrace(
+      within,
+      (burn) => plotDate(burn.t_s),
+      (burn) => interpolate(t_s, values, burn.t_s),
+    ),
+  );
+  if (!chart.levels) traces.push(reentryTrace([craft], () => values.at(-1)));
 
   const levels = Object.entries(chart.levels ?? {}).filter(([, y]) => y > 0);
-  const band = ({ from_s, to_s, low, high }) => ({ ...BAND_STYLE, x0: plotDate(from_s), x1: plotDate(to_s), y0: low, y1: high });
-  const level = ([, y]) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: SOFT, width: 1, dash: "dot" } });
-  const label = ([text, y]) => ({ text, y, x: 1, xref: "paper", xanchor: "right", yanchor: "bottom", showarrow: false, borderpad: 0 });
+  const band = ({ from_s, to_s, low, high }) => ({
+    ...BAND_STYLE,
+    x0: plotDate(from_s),
+    x1: plotDate(to_s),
+    y0: low,
+    y1: high,
+  });
+  const level = ([, y]) => ({
+    type: "line",
+    xref: "paper",
+    x0: 0,
+    x1: 1,
+    y0: y,
+    y1: y,
+    line: { color: SOFT, width: 1, dash: "dot" },
+  });
+  const label = ([text, y]) => ({
+    text,
+    y,
+    x: 1,
+    xref: "paper",
+    xanchor: "right",
+    yanchor: "bottom",
+    showarrow: false,
+    borderpad: 0,
+    bgcolor: "#ffffffcc",
+  });
   const node = addPlot(card, CURVE_HEIGHT - (chart.lines.length > 1 ? 17 : 0));
   plot(node, traces, {
     margin: { l: 64, r: 20, t: 8, b: 36 },
@@ -74,7 +111,9 @@ function addCurveCards(parent, kind, most) {
     shown = owners;
     clear(cards);
     // Every card is in place before any is drawn, so that each chart finds its final width.
-    const charts = owners.flatMap((craft) => craft[kind].map((chart) => [addCard(cards, named(craft), chart.title), craft, chart]));
+    const charts = owners.flatMap((craft) =>
+      craft[kind].map((chart) => [addCard(cards, named(craft), chart.title), craft, chart]),
+    );
     for (const [card, craft, chart] of charts) {
       (chart.box ? drawBox : drawCurve)(card, craft, chart, kind === "curves" ? craft.marks : []);
     }

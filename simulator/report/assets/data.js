@@ -3,7 +3,7 @@
 const ARRAY_TYPES = { f8: Float64Array, f4: Float32Array, i4: Int32Array };
 
 function unpack(_, value) {
-  if (!value?.packed || !value.hasOwnProperty("bytes")) return value;
+  if (typeof value?.bytes !== "string" || !value.packed) return value;
   const text = atob(value.bytes);
   const bytes = new Uint8Array(text.length);
   for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);

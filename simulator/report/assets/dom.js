@@ -15,12 +15,17 @@ const element = (tag, attributes = {}, ...children) => filled(document.createEle
 const shape = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS(byId("map").namespaceURI, tag), attributes, children);
 
-const button = (label, onclick, attributes = {}) => element("button", { type: "button", onclick, ...attributes }, label);
+const button = (label, onclick, attributes = {}) =>
+  element("button", { type: "button", onclick, ...attributes }, label);
 const dot = (color) => element("span", { class: "dot", style: `background: ${color}` });
 const named = (craft) => element("span", {}, dot(craft.color), craft.name);
 const about = (text) => element("p", { class: "about" }, text);
 const legend = (entries) =>
-  element("div", { class: "legend" }, entries.map(([color, name]) => element("span", {}, dot(color), name)));
+  element(
+    "div",
+    { class: "legend" },
+    entries.map(([color, name]) => element("span", {}, dot(color), name)),
+  );
 
 function add(parent, child) {
   parent.append(child);
@@ -75,11 +80,20 @@ class Table {
   constructor(parent, columns, rows, { pageSize = 10, onpick } = {}) {
     Object.assign(this, { pageSize, onpick });
     this.columns = columns.map(([key, title, cell, style]) => {
-      const isNumber = rows.some((row) => typeof row[key] === "number");
-      return { key, title, cell: cell ?? ((row) => formatted(key, row[key])), style: style ?? (isNumber ? "number" : "") };
+      const isNumber = /_(s|kg|km|deg|bits|percent)$/.test(key) || rows.some((row) => typeof row[key] === "number");
+      return {
+        key,
+        title,
+        cell: cell ?? ((row) => formatted(key, row[key])),
+        style: style ?? (isNumber ? "number" : ""),
+      };
     });
     this.heads = this.columns.map((column, k) =>
-      element("th", { class: column.style, scope: "col" }, button(column.title, () => this.sortBy(k))),
+      element(
+        "th",
+        { class: column.style, scope: "col" },
+        button(column.title, () => this.sortBy(k)),
+      ),
     );
     this.body = element("tbody");
     const table = element("table", {}, element("thead", {}, element("tr", {}, this.heads)), this.body);
@@ -115,7 +129,11 @@ class Table {
   }
 
   line(row) {
-    const line = element("tr", {}, this.columns.map(({ cell, style }) => element("td", { class: style }, cell(row))));
+    const line = element(
+      "tr",
+      {},
+      this.columns.map(({ cell, style }) => element("td", { class: style }, cell(row))),
+    );
     if (!this.onpick) return line;
     const onclick = () => this.onpick(row, line);
     const onkeydown = (event) => event.key === "Enter" && event.target === line && onclick();

@@ -1,12 +1,26 @@
 // The table of events, which can be searched, and opens a row into its causes and effects.
 
-const ROUTINE = new Set(["aos", "los", "eclipse_entry", "eclipse_exit", "contact_start", "contact_end", "contact_denied", "look"]);
+const ROUTINE = new Set([
+  "aos",
+  "los",
+  "eclipse_entry",
+  "eclipse_exit",
+  "contact_start",
+  "contact_end",
+  "contact_denied",
+  "look",
+]);
 const [NOTABLE, EVERY] = ["*notable", "*every"];
 const MOST_EFFECTS_LISTED = 20;
 
-const events = content.events.map(([id, t_s, kind, spacecraft, cause_id, text]) => (
-  { id, t_s, kind, spacecraft, cause_id, text }
-));
+const events = content.events.map(([id, t_s, kind, spacecraft, cause_id, text]) => ({
+  id,
+  t_s,
+  kind,
+  spacecraft,
+  cause_id,
+  text,
+}));
 const eventsById = new Map(events.map((event) => [event.id, event]));
 
 function causesOf(event) {
@@ -29,11 +43,20 @@ function causeCell({ cause_id }) {
 function toggleChain(event, line) {
   if (!line.classList.toggle("open")) return line.nextSibling.remove();
   const item = (each) => element("li", {}, `${utc(each.t_s)} `, kindCell(each), ` ${each.text} (event ${each.id})`);
-  const list = (title, members) => (members.length ? [element("b", {}, title), element("ol", {}, members.map(item))] : []);
+  const list = (title, members) =>
+    members.length ? [element("b", {}, title), element("ol", {}, members.map(item))] : [];
   const effects = events.filter((each) => each.cause_id === event.id);
-  const more = effects.length > MOST_EFFECTS_LISTED ? `, the first ${MOST_EFFECTS_LISTED} of ${fixed(effects.length)}` : "";
-  const parts = [...list("Because, nearest cause first", causesOf(event)), ...list(`What followed${more}`, effects.slice(0, MOST_EFFECTS_LISTED))];
-  const cell = element("td", { colspan: line.children.length }, parts.length ? parts : "No other event here caused this one, or followed from it.");
+  const more =
+    effects.length > MOST_EFFECTS_LISTED ? `, the first ${MOST_EFFECTS_LISTED} of ${fixed(effects.length)}` : "";
+  const parts = [
+    ...list("Because, nearest cause first", causesOf(event)),
+    ...list(`What followed${more}`, effects.slice(0, MOST_EFFECTS_LISTED)),
+  ];
+  const cell = element(
+    "td",
+    { colspan: line.children.length },
+    parts.length ? parts : "No other event here caused this one, or followed from it.",
+  );
   line.after(element("tr", { class: "chain" }, cell));
   choose(byName.get(event.spacecraft));
   setTime(event.t_s);
@@ -42,9 +65,12 @@ function toggleChain(event, line) {
 function matching(words, kind) {
   const terms = words.toLowerCase().split(/\s+/).filter(Boolean);
   // A search looks through the routine events too.
-  const isOfKind = (event) => kind === EVERY || event.kind === kind || (kind === NOTABLE && (terms.length || !ROUTINE.has(event.kind)));
+  const isOfKind = (event) =>
+    kind === EVERY || event.kind === kind || (kind === NOTABLE && (terms.length || !ROUTINE.has(event.kind)));
   const haystack = (event) =>
-    (event.haystack ??= [event.id, utc(event.t_s), event.kind, event.spacecraft, event.text, causeCell(event)].join(" ").toLowerCase());
+    (event.haystack ??= [event.id, utc(event.t_s), event.kind, event.spacecraft, event.text, causeCell(event)]
+      .join(" ")
+      .toLowerCase());
   return events.filter((event) => isOfKind(event) && terms.every((term) => haystack(event).includes(term)));
 }
 
@@ -67,7 +93,13 @@ function showEvents(section) {
   ];
   const kind = element("select", { id: "kind", "aria-label": "Kind of event", onchange: refresh }, options);
   const placeholder = "Search by spacecraft, station, kind, date or words";
-  const search = element("input", { id: "search", type: "search", placeholder, "aria-label": "Search the events", oninput: refresh });
+  const search = element("input", {
+    id: "search",
+    type: "search",
+    placeholder,
+    "aria-label": "Search the events",
+    oninput: refresh,
+  });
   const card = addCard(section);
   card.append(element("div", { class: "filters" }, search, kind));
   const columns = [

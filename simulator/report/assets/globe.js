@@ -3,7 +3,10 @@
 const TEXTURE_WIDTH = 1440;
 const MOST_DISC_PIXELS = 420;
 const MOST_TRANSFER_ARCS = 12;
-const [SEA, GROUND] = [[24, 68, 128], [92, 140, 150]];
+const [SEA, GROUND] = [
+  [24, 68, 128],
+  [92, 140, 150],
+];
 
 /** How much of each cell of a longitude and latitude grid is land, from 0 to 255. */
 function landTexture() {
@@ -39,7 +42,7 @@ class Globe {
   constructor(canvas) {
     Object.assign(this, { canvas, context: canvas.getContext("2d"), land: landTexture(), disc: element("canvas") });
     const sun = sunAt(0);
-    Object.assign(this, { azimuth: Math.atan2(sun[1], sun[0]) + 0.75, elevation: 0.42, zoom: 1, holdsAll: true });
+    Object.assign(this, { azimuth: Math.atan2(sun[1], sun[0]) + 0.75, elevation: 0.5, zoom: 1, holdsAll: true });
     for (const craft of mapped) craft.farthest_km = farthest(craft);
   }
 
@@ -52,13 +55,17 @@ class Globe {
     const reaches = (this.holdsAll || !view.craft.orbit ? mapped : [view.craft]).map((craft) => craft.farthest_km);
     // In a large fleet, one stray far out must not shrink all the others to a point.
     const reach = reaches.sort((a, b) => a - b)[Math.floor(0.98 * reaches.length)] ?? earth.radius_km;
-    this.scale = (0.44 * Math.min(width, height) * this.zoom) / reach;
+    this.scale = (0.46 * Math.min(width, height) * this.zoom) / reach;
   }
 
   /** Pixels from the center, and whether the Earth hides the point. */
   project(position) {
     const [x, y] = [dotProduct(position, this.right), -dotProduct(position, this.up)];
-    return [x * this.scale, y * this.scale, dotProduct(position, this.toward) < 0 && Math.hypot(x, y) < earth.radius_km];
+    return [
+      x * this.scale,
+      y * this.scale,
+      dotProduct(position, this.toward) < 0 && x * x + y * y < earth.radius_km ** 2,
+    ];
   }
 
   draw() {
@@ -109,7 +116,7 @@ class Globe {
     const isChosen = craft === view.craft;
     if (isChosen || mapped.length <= FEW) {
       craft.transfers ??= transferArcs(craft);
-      for (const arc of craft.transfers) this.stroke(arc, craft.color, 1, isChosen ? 0.65 : 0.25);
+      for (const arc of craft.transfers) this.stroke(arc, craft.color, 1, isChosen ? 0.8 : 0.25);
     }
     if (isFlying(craft, view.t_s)) {
       const period_s = periodAt(craft, view.t_s);
@@ -146,8 +153,9 @@ class Globe {
     context.beginPath();
     context.arc(x, y, isChosen || mapped.length <= FEW ? 4 : mapped.length <= 200 ? 2.5 : 1.4, 0, TAU);
     Object.assign(context, { fillStyle: craft.color }).fill();
-    if (!isChosen) return;
-    Object.assign(context, { strokeStyle: "#fff", lineWidth: 1.5 }).stroke();
+    if (isChosen) Object.assign(context, { strokeStyle: "#fff", lineWidth: 1.5 }).stroke();
+    const isFarOut = mapped.length <= FEW && Math.hypot(x, y) > 2 * earth.radius_km * this.scale;
+    if (!isChosen && !isFarOut) return;
     Object.assign(context, { fillStyle: "#fff", font: `600 12px ${FONT}`, textAlign: x > 0 ? "right" : "left" });
     context.fillText(shortened(craft.name), x + (x > 0 ? -8 : 8), y - 7);
   }
@@ -156,7 +164,10 @@ class Globe {
 function startGlobe() {
   const globe = new Globe(byId("globe"));
   const change = (values) => Object.assign(globe, values).draw();
-  const fits = [["Fit all", true], ["Fit chosen", false]];
+  const fits = [
+    ["Fit all", true],
+    ["Fit chosen", false],
+  ];
   if (mapped.length > 1) addChoices(byId("fit"), fits, true, (holdsAll) => change({ holdsAll, zoom: 1 }));
   addZoom(byId("globe-zoom"), globe.canvas, (factor) => change({ zoom: clamp(globe.zoom * factor, 0.05, 100) }));
   onDrag(globe.canvas, (x, y) =>

@@ -7,28 +7,65 @@ const column = (rows, key, size = 1) => rows.map((row) => (row[key] === null ? n
 
 function drawBookings(card, rows) {
   const [size, unit] = largest(rows, "pass_s") >= 2 * HOUR ? [HOUR, "hours"] : [60, "minutes"];
-  const series = [["in view", PALE, column(rows, "pass_s", size)], ["in contact", BLUE, column(rows, "contact_s", size)]];
+  const series = [
+    ["in view", PALE, column(rows, "pass_s", size)],
+    ["in contact", BLUE, column(rows, "contact_s", size)],
+  ];
   const format = (value) => duration(value * size);
-  addBars(card, rows.map((row) => row.station), series, { unit, format, barmode: "overlay" });
-  const columns = [["station", "Station"], ["passes", "Passes"], ["contacts", "Contacts"], ["denied", "Denied"], ["contact_s", "In contact"]];
+  addBars(
+    card,
+    rows.map((row) => row.station),
+    series,
+    { unit, format, barmode: "overlay" },
+  );
+  const columns = [
+    ["station", "Station"],
+    ["passes", "Passes"],
+    ["contacts", "Contacts"],
+    ["denied", "Denied"],
+    ["contact_s", "In contact"],
+  ];
   new Table(card, columns, rows, { pageSize: 6 });
 }
 
 function drawAntennas(card, rows) {
   const share = (key) => rows.map((row) => (100 * row[key]) / run.end_s);
-  const series = [["in contact", BLUE, share("contact_s")], ["out of service", "#f0a08c", share("outage_s")]];
+  const series = [
+    ["in contact", BLUE, share("contact_s")],
+    ["out of service", "#f0a08c", share("outage_s")],
+  ];
   const options = { unit: "% of the run", format: (value) => `${fixed(value, 1)}%`, range: [0, 100] };
-  addBars(card, rows.map((row) => `${row.station} ${row.antenna}`), series, options);
-  const columns = [["station", "Station"], ["antenna", "Antenna"], ["used_percent", "Used, in service"], ["outage_s", "Out"], ["downlinked_bits", "Downlinked"]];
+  addBars(
+    card,
+    rows.map((row) => `${row.station} ${row.antenna}`),
+    series,
+    options,
+  );
+  const columns = [
+    ["station", "Station"],
+    ["antenna", "Antenna"],
+    ["used_percent", "Used, in service"],
+    ["outage_s", "Out"],
+    ["downlinked_bits", "Downlinked"],
+  ];
   new Table(card, columns, rows, { pageSize: 6 });
 }
 
 function drawData(card, unsorted) {
   const rows = unsorted.length > MOST_BARS ? [...unsorted].sort((a, b) => b.lost_bits - a.lost_bits) : unsorted;
   const [size, unit] = bitUnit(largest(rows, "made_bits"));
-  const parts = [["delivered", GREEN, "delivered_bits"], ["still on board", PALE, "stored_bits"], ["lost", BURN_COLOR, "lost_bits"]];
+  const parts = [
+    ["delivered", GREEN, "delivered_bits"],
+    ["still on board", PALE, "stored_bits"],
+    ["lost", BURN_COLOR, "lost_bits"],
+  ];
   const series = parts.map(([name, color, key]) => [name, color, column(rows, key, size)]);
-  addBars(card, rows.map((row) => row.spacecraft), series, { unit, format: (value) => bits(value * size) });
+  addBars(
+    card,
+    rows.map((row) => row.spacecraft),
+    series,
+    { unit, format: (value) => bits(value * size) },
+  );
 }
 
 function drawDelays(card, rows) {
@@ -41,20 +78,39 @@ function drawDelays(card, rows) {
     y: bins.map(([, count]) => (100 * count) / total),
     width: (0.9 * width_s) / size,
     marker: { color: BLUE },
-    hovertext: bins.map(([k, count]) => `${bits(count)} after ${duration(k * width_s)} to ${duration((k + 1) * width_s)}`),
+    hovertext: bins.map(
+      ([k, count]) => `${bits(count)} after ${duration(k * width_s)} to ${duration((k + 1) * width_s)}`,
+    ),
     hoverinfo: "text",
   };
   const axis = (text) => ({ title: { text, standoff: 6 }, fixedrange: true, rangemode: "tozero" });
   plot(addPlot(card, 200), [bars], { xaxis: axis(`mean delay in a contact, ${unit}`), yaxis: axis("% of the data") });
-  const columns = [["spacecraft", "Spacecraft", spacecraftCell], ["delivered_bits", "Delivered"], ["mean_delay_s", "Mean delay"], ["max_delay_s", "Longest"]];
+  const columns = [
+    ["spacecraft", "Spacecraft", spacecraftCell],
+    ["delivered_bits", "Delivered"],
+    ["mean_delay_s", "Mean delay"],
+    ["max_delay_s", "Longest"],
+  ];
   new Table(card, columns, rows, { pageSize: 6 });
 }
 
 function drawRevisits(card, rows) {
   const [size, unit] = timeUnit(largest(rows, "max_revisit_s"));
-  const series = [["longest", PALE, column(rows, "max_revisit_s", size)], ["mean", BLUE, column(rows, "mean_revisit_s", size)]];
-  const options = { unit: `time between looks, ${unit}`, format: (value) => duration(value * size), barmode: "overlay" };
-  addBars(card, rows.map((row) => row.target), series, options);
+  const series = [
+    ["longest", PALE, column(rows, "max_revisit_s", size)],
+    ["mean", BLUE, column(rows, "mean_revisit_s", size)],
+  ];
+  const options = {
+    unit: `time between looks, ${unit}`,
+    format: (value) => duration(value * size),
+    barmode: "overlay",
+  };
+  addBars(
+    card,
+    rows.map((row) => row.target),
+    series,
+    options,
+  );
 }
 
 function drawLooks(card, rows) {

@@ -31,7 +31,10 @@ function placeFrom([longitude, latitude], azimuth, angle) {
   const [sin, cos] = [Math.sin(latitude * DEGREE), Math.cos(latitude * DEGREE)];
   const north = Math.sin(angle) * Math.cos(azimuth);
   const east = Math.atan2(Math.sin(angle) * Math.sin(azimuth), cos * Math.cos(angle) - sin * north);
-  return [wrapDegrees(longitude + east / DEGREE), Math.asin(clamp(sin * Math.cos(angle) + cos * north, -1, 1)) / DEGREE];
+  return [
+    wrapDegrees(longitude + east / DEGREE),
+    Math.asin(clamp(sin * Math.cos(angle) + cos * north, -1, 1)) / DEGREE,
+  ];
 }
 
 /** TopoJSON gives each arc as steps on a grid, and each ring as arcs; ~k is arc k backward. */
@@ -44,4 +47,6 @@ function landRings({ arcs, objects, transform: { scale, translate } }) {
   return rings.map((ring) => ring.flatMap((k) => (k < 0 ? [...lines[~k]].reverse() : lines[k])));
 }
 
-const LAND_PATH = landRings(JSON.parse(byId("land").textContent)).map((ring) => areaPath(ring, -90)).join("");
+const LAND_PATH = landRings(JSON.parse(byId("land").textContent))
+  .map((ring) => areaPath(ring, -90))
+  .join("");

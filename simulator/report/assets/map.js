@@ -3,12 +3,29 @@
 const MOST_LABELS = 30;
 const MOST_FOOTPRINTS = 60;
 const MOST_MAP_ZOOM = 12;
-const REACHES = [["1 orbit", 0], ["1 day", DAY], ["1 week", 7 * DAY]];
+const READABLE_REVOLUTIONS = 40; // of all the tracks together
+const REACHES = [
+  ["1 orbit", 0],
+  ...(run.end_s > DAY ? [["1 day", DAY]] : []),
+  run.end_s > 7 * DAY ? ["1 week", 7 * DAY] : ["Whole run", run.end_s],
+];
+
+const trackedOnMap = () => (mapped.length <= FEW ? mapped : mapped.filter((craft) => craft === view.craft));
+
+function firstReach() {
+  const rate = sum(trackedOnMap().map((craft) => 1 / periodAt(craft, lastTime(craft))));
+  return mapped.length > FEW ? 0 : REACHES.findLast(([, reach_s]) => reach_s * rate <= READABLE_REVOLUTIONS)[1];
+}
 
 /** A symbol that keeps its size on the screen. */
 function marker(kind, symbol, name, isLabelled) {
   const label = isLabelled && shape("text", {}, shortened(name));
-  return shape("g", { class: kind }, shape("g", { style: "scale: var(--pixel)" }, symbol, label), shape("title", {}, name));
+  return shape(
+    "g",
+    { class: kind },
+    shape("g", { style: "scale: var(--pixel)" }, symbol, label),
+    shape("title", {}, name),
+  );
 }
 
 function moveMarker(node, [longitude, latitude], labelY = 4) {
@@ -36,7 +53,10 @@ function footprint(station, radius_km) {
 }
 
 function nightPath() {
-  const midnight = placeOf(sunAt(view.t_s).map((value) => -1e8 * value), view.t_s);
+  const midnight = placeOf(
+    sunAt(view.t_s).map((value) => -1e8 * value),
+    view.t_s,
+  );
   const ring = Array.from({ length: 181 }, (_, k) => placeFrom(midnight, 2 * k * DEGREE, Math.PI / 2));
   return areaPath(ring, midnight[1] < 0 ? -90 : 90);
 }
@@ -47,7 +67,7 @@ function groundTrack(craft, from_s, to_s, turn) {
 
 class WorldMap {
   constructor(svg) {
-    Object.assign(this, { svg, zoom: 1, center: [0, 0], reach_s: mapped.length > 1 ? 0 : DAY });
+    Object.assign(this, { svg, zoom: 1, center: [0, 0], reach_s: firstReach() });
     const meridians = Array.from({ length: 11 }, (_, k) => `M${30 * k - 150} -90v180`);
     const parallels = Array.from({ length: 5 }, (_, k) => `M-180 ${30 * k - 60}h360`);
     svg.append(shape("path", { class: "land", d: LAND_PATH }));
@@ -57,7 +77,9 @@ class WorldMap {
     this.rims = add(svg, shape("path", { class: "rim" }));
     this.longTracks = add(svg, shape("g"));
     this.tracks = add(svg, shape("g"));
-    svg.append(...siteMarkers("target", content.ground?.targets ?? [], { d: "M-3 -3h6v6h-6z", fill: "none", stroke: "#ffd98a" }));
+    svg.append(
+      ...siteMarkers("target", content.ground?.targets ?? [], { d: "M-3 -3h6v6h-6z", fill: "none", stroke: "#ffd98a" }),
+    );
     svg.append(...siteMarkers("station", stations, { d: "M0 -6L5.5 4H-5.5z", fill: "#fff", stroke: "#0b1422" }));
     this.satellites = mapped.map((craft) => add(svg, this.satellite(craft)));
     this.ring = add(svg, shape("g", { "pointer-events": "none" }));
@@ -89,10 +111,12 @@ class WorldMap {
     this.ring.replaceChildren();
     if (isFlying(chosen, t_s)) {
       const symbol = shape("circle", { r: 8.5, fill: "none", stroke: "#fff", "stroke-opacity": 0.8 });
-      this.ring.append(moveMarker(marker("chosen", symbol, chosen.name, mapped.length > FEW), placeAt(chosen, t_s), -8));
+      this.ring.append(
+        moveMarker(marker("chosen", symbol, chosen.name, mapped.length > FEW), placeAt(chosen, t_s), -8),
+      );
     }
     this.drawFootprints();
-    this.drawTracks(mapped.length <= FEW ? mapped : mapped.filter((craft) => craft === chosen));
+    this.drawTracks(trackedOnMap());
   }
 
   drawFootprints() {
@@ -105,22 +129,29 @@ class WorldMap {
 
   drawTracks(tracked) {
     const line = (craft, d, style) => shape("path", { class: "track", d, stroke: craft.color, ...style });
-    const lines = tracked.filter((craft) => isFlying(craft, view.t_s)).flatMap((craft) => {
-      const [now_s, period_s] = [view.t_s, Math.min(periodAt(craft, view.t_s), 2 * DAY)];
-      const behind = groundTrack(craft, now_s - period_s, now_s, 0.03);
-      const ahead = groundTrack(craft, now_s, now_s + period_s, 0.03);
-      return [line(craft, behind, { "stroke-width": 2 }), line(craft, ahead, { "stroke-width": 1.3, "stroke-dasharray": "5 4" })];
-    });
+    const lines = tracked
+      .filter((craft) => isFlying(craft, view.t_s))
+      .flatMap((craft) => {
+        const [now_s, period_s] = [view.t_s, Math.min(periodAt(craft, view.t_s), 2 * DAY)];
+        const behind = groundTrack(craft, now_s - period_s / 2, now_s, 0.03);
+        const ahead = groundTrack(craft, now_s, now_s + period_s, 0.03);
+        return [
+          line(craft, behind, { "stroke-width": 2 }),
+          line(craft, ahead, { "stroke-width": 1.3, "stroke-dasharray": "5 4" }),
+        ];
+      });
     this.tracks.replaceChildren(...lines, shape("path", { class: "link", d: this.links() }));
 
     // The long tracks are those of the day or week that the clock is in, so they seldom need drawing again.
-    const from_s = this.reach_s && this.reach_s * Math.floor(Math.min(view.t_s, run.end_s - 1) / this.reach_s);
+    const from_s = this.reach_s && this.reach_s * Math.floor(clamp(run.end_s - 1, 0, view.t_s) / this.reach_s);
     const key = [from_s, this.reach_s, view.craft?.number].join();
     if (key === this.drawn) return;
     this.drawn = key;
     const long = (craft) => groundTrack(craft, from_s, from_s + this.reach_s, 0.05);
     const opacity = (craft) => (craft === view.craft ? 0.6 : 0.35);
-    this.longTracks.replaceChildren(...tracked.map((craft) => line(craft, long(craft), { "stroke-opacity": opacity(craft) })));
+    this.longTracks.replaceChildren(
+      ...tracked.map((craft) => line(craft, long(craft), { "stroke-opacity": opacity(craft) })),
+    );
   }
 
   links() {
@@ -139,24 +170,33 @@ function drawReadout() {
   if (isFlying(craft, t_s)) {
     const [longitude, latitude, altitude] = placeAt(craft, t_s);
     const angle = (value, signs) => `${fixed(Math.abs(value), 1)}° ${signs[Number(value < 0)]}`;
-    facts.push(fact("over", `${angle(latitude, "NS")}, ${angle(longitude, "EW")}`), fact("at about", `${fixed(altitude)} km`));
+    facts.push(
+      fact("over", `${angle(latitude, "NS")}, ${angle(longitude, "EW")}`),
+      fact("at about", `${fixed(altitude)} km`),
+    );
     if (craft.spans && t_s <= content.horizon_s) {
       facts.push(fact("in", spansWithin(craft.spans.eclipses, t_s, t_s).length ? "eclipse" : "sunlight"));
-      for (const [kind, label] of [["passes", "seen from"], ["contacts", "in contact with"]]) {
+      for (const [kind, label] of [
+        ["passes", "seen from"],
+        ["contacts", "in contact with"],
+      ]) {
         const names = stationsNow(craft, kind).map((station) => station.name);
         if (names.length) facts.push(fact(label, shortened(names.join(", "), 80)));
       }
     }
-    if (stations.length) facts.push(element("span", {}, "Dashed rings: where the stations see it at this altitude."));
-  } else if (craft.reentry_s !== null && t_s >= craft.reentry_s - 1) facts.push(fact("reentered", utc(craft.reentry_s)));
+    const key =
+      "Solid tracks are behind, dashed ones ahead." +
+      (stations.length ? " Rings: where a station sees it at this altitude." : "");
+    facts.push(element("small", {}, key));
+  } else if (craft.reentry_s !== null && t_s >= craft.reentry_s - 1)
+    facts.push(fact("reentered", utc(craft.reentry_s)));
   else facts.push(element("span", {}, "is not on the map"));
   byId("readout").replaceChildren(...facts);
 }
 
 function startMap() {
   const map = new WorldMap(byId("map"));
-  const reaches = REACHES.filter((_, k) => k < 2 || run.end_s > DAY);
-  addChoices(byId("reach"), reaches, map.reach_s, (reach_s) => Object.assign(map, { reach_s }).draw());
+  addChoices(byId("reach"), REACHES, map.reach_s, (reach_s) => Object.assign(map, { reach_s }).draw());
   addZoom(byId("map-zoom"), map.svg, (factor) => map.frame(map.zoom * factor, map.center));
   onDrag(map.svg, (x, y) => map.frame(map.zoom, [map.center[0] - x * map.pixel, map.center[1] - y * map.pixel]));
   new ResizeObserver(() => map.frame(map.zoom, map.center)).observe(map.svg);

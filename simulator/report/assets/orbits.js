@@ -1,30 +1,37 @@
 // Where things are. Positions are in km, on the true equator and equinox of date.
 
 const ELEMENTS = 5; // axis, eccentricity, inclination, node, argument of perigee
+const MOST_NEWTON_STEPS = 30;
 
 const dotProduct = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const firstTime = (craft) => craft.orbit.t_s[0];
 const lastTime = (craft) => craft.orbit.t_s.at(-1);
 const isFlying = (craft, t_s) => Boolean(craft?.orbit) && t_s >= firstTime(craft) && t_s <= lastTime(craft);
 
-/** The elements between two knots, and the rate of the mean anomaly there. */
+/** The elements, on straight lines between two knots. */
 function elementsAt({ orbit }, t_s) {
   const k = clamp(lastAtOrBefore(orbit.t_s, t_s), 0, orbit.t_s.length - 2);
   const step_s = orbit.t_s[k + 1] - orbit.t_s[k] || 1;
   const share = (t_s - orbit.t_s[k]) / step_s;
   const between = (values, at, stride) => values[at] + share * (values[at + stride] - values[at]);
-  const [axis, e, inclination, node, perigee] = [0, 1, 2, 3, 4].map((j) =>
-    between(orbit.elements, k * ELEMENTS + j, ELEMENTS),
-  );
-  return { axis, e, inclination, node, perigee, anomaly: between(orbit.anomaly, k, 1) };
+  const of = (j) => between(orbit.elements, k * ELEMENTS + j, ELEMENTS);
+  return {
+    axis: of(0),
+    e: of(1),
+    inclination: of(2),
+    node: of(3),
+    perigee: of(4),
+    anomaly: between(orbit.anomaly, k, 1),
+  };
 }
 
 function positionAt(craft, t_s) {
   const { axis, e, inclination, node, perigee, anomaly } = elementsAt(craft, t_s);
   const mean = anomaly - TAU * Math.floor(anomaly / TAU);
   let eccentric = e < 0.5 ? mean : Math.PI;
-  for (let step = 1; Math.abs(step) > 1e-7; eccentric -= step) {
+  for (let k = 0, step = 1; k < MOST_NEWTON_STEPS && Math.abs(step) > 1e-7; k++) {
     step = (eccentric - e * Math.sin(eccentric) - mean) / (1 - e * Math.cos(eccentric));
+    eccentric -= step;
   }
   const radius = axis * (1 - e * Math.cos(eccentric));
   const angle = perigee + Math.atan2(Math.sqrt(1 - e * e) * Math.sin(eccentric), Math.cos(eccentric) - e);
@@ -41,7 +48,7 @@ const periodAt = (craft, t_s) => periodOf(elementsAt(craft, t_s).axis);
 function timesAlong(craft, from_s, to_s, turn = 0.05) {
   const times = [];
   const end_s = Math.min(to_s, lastTime(craft));
-  for (let t_s = Math.max(from_s, firstTime(craft)); t_s < end_s; ) {
+  for (let t_s = Math.max(from_s, firstTime(craft)); t_s < end_s;) {
     times.push(t_s);
     t_s += (turn / TAU) * Math.min(periodOf(Math.hypot(...positionAt(craft, t_s))), DAY + t_s - times[0]);
   }
@@ -78,5 +85,7 @@ function spansWithin(spans, from_s, to_s) {
 /** The stations that have a spacecraft in one of its `passes` or `contacts` now. */
 function stationsNow(craft, kind) {
   const spans = craft.spans?.[kind];
-  return spansWithin(spans, view.t_s, view.t_s).map((k) => stations[spans.station[k]]).filter(Boolean);
+  return spansWithin(spans, view.t_s, view.t_s)
+    .map((k) => stations[spans.station[k]])
+    .filter(Boolean);
 }

@@ -19,8 +19,16 @@ function showTotals() {
     ["Spacecraft", fixed(totals.spacecraft), counted(totals.stations, "station")],
     totals.stations && ["Passes", fixed(totals.passes), `${duration(totals.pass_s)} in view`],
     ground?.contacts && ["Contacts", fixed(ground.contacts), `${duration(ground.contact_s)} booked`],
-    ground?.downlinked_bits && ["Downlinked", bits(ground.downlinked_bits), ground.lost_bits >= 1 ? `${bits(ground.lost_bits)} lost` : "none lost"],
-    ["Eclipses", fixed(totals.eclipses), totals.eclipses ? `longest ${duration(totals.longest_eclipse_s)}` : "always sunlit"],
+    ground?.downlinked_bits && [
+      "Downlinked",
+      bits(ground.downlinked_bits),
+      ground.lost_bits >= 1 ? `${bits(ground.lost_bits)} lost` : "none lost",
+    ],
+    [
+      "Eclipses",
+      fixed(totals.eclipses),
+      totals.eclipses ? `longest ${duration(totals.longest_eclipse_s)}` : "always sunlit",
+    ],
     totals.burns && ["Delta-v", speed(totals.dv_m_s), counted(totals.burns, "burn")],
     totals.propellant_kg && ["Propellant", `${rounded(totals.propellant_kg)} kg`, "used"],
   ];
@@ -35,7 +43,8 @@ function showHeading() {
   byId("made").textContent = `Run ${run.id} of ${run.log}, flown by satops ${run.version} with seed ${run.seed}.`;
   showTotals();
   if (run.status !== "complete") {
-    const text = `This run is not complete: its status is ${run.status}${run.note ? ` (${run.note})` : ""}. ` +
+    const text =
+      `This run is not complete: its status is ${run.status}${run.note ? ` (${run.note})` : ""}. ` +
       `The page shows it up to ${utc(run.end_s)} UTC, ${fixed((100 * run.end_s) / run.duration_s)}% of the way.`;
     byId("alerts").append(element("p", { class: "alert" }, text));
   }
@@ -57,7 +66,11 @@ function showFleet(section) {
     ["eclipse_percent", "In eclipse"],
     totals.burns && ["burns", "Burns"],
     totals.burns && ["dv_m_s", "Delta-v"],
-    totals.kinds.reentry && ["reentry_s", "Reentry", (craft) => (craft.reentry_s === null ? "–" : utc(craft.reentry_s))],
+    totals.kinds.reentry && [
+      "reentry_s",
+      "Reentry",
+      (craft) => (craft.reentry_s === null ? "–" : utc(craft.reentry_s)),
+    ],
   ];
   section.append(about("Each orbit is the mean one at the end of the run. Click a row to follow that spacecraft."));
   new Table(addCard(section), columns.filter(Boolean), fleet, { onpick: choose, pageSize: 12 });

@@ -16,7 +16,13 @@ function rounded(value, digits = 3) {
 const counted = (count, noun, plural = `${noun}s`) => `${fixed(count)} ${count === 1 ? noun : plural}`;
 
 function timeUnit(seconds) {
-  return [[DAY, "d", 2], [HOUR, "h", 2], [60, "min", 1]].find(([size, , least]) => seconds >= size * least) ?? [1, "s"];
+  return (
+    [
+      [DAY, "d", 2],
+      [HOUR, "h", 2],
+      [60, "min", 1],
+    ].find(([size, , least]) => seconds >= size * least) ?? [1, "s"]
+  );
 }
 
 function duration(seconds) {
@@ -25,7 +31,14 @@ function duration(seconds) {
 }
 
 function bitUnit(count) {
-  return [[1e12, "Tbit"], [1e9, "Gbit"], [1e6, "Mbit"], [1e3, "kbit"]].find(([size]) => count >= size) ?? [1, "bit"];
+  return (
+    [
+      [1e12, "Tbit"],
+      [1e9, "Gbit"],
+      [1e6, "Mbit"],
+      [1e3, "kbit"],
+    ].find(([size]) => count >= size) ?? [1, "bit"]
+  );
 }
 
 function bits(count) {

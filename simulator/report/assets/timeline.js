@@ -1,10 +1,19 @@
 // Passes, contacts, eclipses and burns, a row to each spacecraft.
 
-const WINDOWS = [["6 hours", 6 * HOUR], ["1 day", DAY], ["1 week", 7 * DAY], ["30 days", 30 * DAY]];
-const READABLE_SPANS = 150; // in a row
+const WINDOWS = [
+  ["6 hours", 6 * HOUR],
+  ["1 day", DAY],
+  ["1 week", 7 * DAY],
+  ["30 days", 30 * DAY],
+];
+const READABLE_SPANS = detailed.length > FEW ? 50 : 150; // in a row
 const MOST_LABELLED_SPANS = 6000;
 const STATION_COLORS = ["#1f77c8", "#18a07a", "#9467d8", "#d99a12", "#cf5aa5", "#2aa9c4", "#7d9a2c", "#9a6a4a"];
 const ECLIPSE_COLOR = "#b4bdca";
+
+// Where there is room, each station has a lane of its own, so that passes at the same time all show.
+const LANES = detailed.length <= FEW && stations.length <= 6 ? Math.max(stations.length, 1) : 1;
+const PASS_SHARE = 0.56; // of a row's height
 
 const stationColor = (number) => STATION_COLORS[number % STATION_COLORS.length];
 const hasContacts = (craft) => craft.spans.contacts?.start_s.length > 0;
@@ -29,11 +38,11 @@ function spanTraces(from_s, to_s, rowHeight) {
   const traces = new Map();
   for (const { craft, row, kind, found } of lanes) {
     const spans = craft.spans[kind];
-    const y = row + (kind === "eclipses" ? 0.27 : -0.12);
     const opacity = kind === "passes" && hasContacts(craft) ? 0.28 : 1;
     for (const k of found) {
       const color = kind === "eclipses" ? ECLIPSE_COLOR : stationColor(spans.station[k]);
-      const line = { color, width: rowHeight * (kind === "eclipses" ? 0.18 : 0.46), simplify: false };
+      const y = row + (kind === "eclipses" ? 0.29 : (((spans.station[k] % LANES) + 0.5) / LANES) * PASS_SHARE - 0.4);
+      const line = { color, width: rowHeight * (kind === "eclipses" ? 0.15 : PASS_SHARE / LANES), simplify: false };
       const style = { mode: "lines", line, opacity, hoverinfo: isLabelled ? "text" : "skip" };
       if (!traces.has(color + opacity)) traces.set(color + opacity, { ...style, x: [], y: [], text: [] });
       const trace = traces.get(color + opacity);
@@ -48,21 +57,23 @@ function spanTraces(from_s, to_s, rowHeight) {
 
 /** Outages take rows of their own, below the spacecraft. */
 function outageTraces(rows) {
-  return (content.ground?.outages ?? []).filter(({ station }) => rows.includes(station)).map((outage) => ({
-    mode: "lines",
-    x: [outage.start_s, outage.end_s].map(plotDate),
-    y: Array(2).fill(detailed.length + rows.indexOf(outage.station)),
-    line: { color: "#f0a08c", width: 10 },
-    text: `${plain(outage.station)} is out of service<br>${utc(outage.start_s)} for ${duration(outage.duration_s)}`,
-    hoverinfo: "text",
-  }));
+  return (content.ground?.outages ?? [])
+    .filter(({ station }) => rows.includes(station))
+    .map((outage) => ({
+      mode: "lines",
+      x: [outage.start_s, outage.end_s].map(plotDate),
+      y: Array(2).fill(detailed.length + rows.indexOf(outage.station)),
+      line: { color: "#f0a08c", width: 10 },
+      text: `${plain(outage.station)} is out of service<br>${utc(outage.start_s)} for ${duration(outage.duration_s)}`,
+      hoverinfo: "text",
+    }));
 }
 
 class Timeline {
   constructor(card) {
     this.outOfService = [...new Set(content.ground?.outages.map((outage) => outage.station))].slice(0, FEW);
     this.labels = [...detailed.map((craft) => craft.name), ...this.outOfService.map((name) => `${name} out`)];
-    this.rowHeight = this.labels.length > FEW ? 21 : 36;
+    this.rowHeight = this.labels.length > FEW ? 21 : 30 + 6 * LANES;
     this.node = addPlot(card, 46 + this.rowHeight * this.labels.length);
   }
 
@@ -84,15 +95,36 @@ class Timeline {
       line: { color: BURN_COLOR, width: 3 },
       hoverinfo: "skip",
     };
-    const marks = burnTrace(burns, (burn) => plotDate(burn.t_s), (burn) => burn.row - 0.12);
+    const marks = burnTrace(
+      burns,
+      (burn) => plotDate(burn.t_s),
+      (burn) => burn.row - 0.12,
+    );
     const ticktext = this.labels.map((label) => plain(shortened(label, 20)));
     const longest = Math.max(...this.labels.map((label) => Math.min(label.length, 20)));
     const tickvals = ticktext.map((_, row) => row);
-    plot(this.node, [...spanTraces(from_s, to_s, this.rowHeight), ...outageTraces(this.outOfService), thrusts, marks], {
-      margin: { l: 18 + 7 * longest, r: 20, t: 8, b: 38 },
-      xaxis: timeAxis(from_s, to_s),
-      yaxis: { tickvals, ticktext, ticklabelstandoff: 8, range: [tickvals.length - 0.5, -0.5], fixedrange: true, showgrid: false },
-    });
+    plot(
+      this.node,
+      [
+        ...spanTraces(from_s, to_s, this.rowHeight),
+        ...outageTraces(this.outOfService),
+        thrusts,
+        marks,
+        reentryTrace(detailed, (craft) => detailed.indexOf(craft)),
+      ],
+      {
+        margin: { l: 18 + 7 * longest, r: 20, t: 8, b: 38 },
+        xaxis: timeAxis(from_s, to_s),
+        yaxis: {
+          tickvals,
+          ticktext,
+          ticklabelstandoff: 8,
+          range: [tickvals.length - 0.5, -0.5],
+          fixedrange: true,
+          showgrid: false,
+        },
+      },
+    );
   }
 }
 
@@ -101,13 +133,20 @@ function showTimeline(section) {
   const card = addCard(section);
   const places = stations.length <= 2 * FEW ? stations.map((station, k) => [stationColor(k), station.name]) : [];
   card.append(legend([...places, [ECLIPSE_COLOR, "eclipse"], ...(totals.burns ? [[BURN_COLOR, "burn"]] : [])]));
-  const meaning = detailed.some(hasContacts) ? "Pale bars are passes, and solid ones contacts." : "Colored bars are passes.";
-  section.append(about(`${stations.length ? meaning : ""} Drag across a chart to zoom in, and click a point to set the clock.`));
+  const meaning = detailed.some(hasContacts)
+    ? "Pale bars are passes, and solid ones contacts."
+    : "Colored bars are passes.";
+  card.before(
+    about(`${stations.length ? meaning : ""} Drag across a chart to zoom in, and click a point to set the clock.`),
+  );
 
   const timeline = new Timeline(card);
   const windows = [...WINDOWS.filter(([, length_s]) => length_s < run.end_s), ["Whole run", run.end_s]];
-  const most = Math.max(...detailed.map(({ spans }) => Math.max(spans.passes.start_s.length, spans.eclipses.start_s.length)));
-  const [, first_s] = windows.findLast(([, length_s]) => (most * length_s) / content.horizon_s <= READABLE_SPANS) ?? windows[0];
+  const most = Math.max(
+    ...detailed.map(({ spans }) => Math.max(spans.passes.start_s.length, spans.eclipses.start_s.length)),
+  );
+  const [, first_s] =
+    windows.findLast(([, length_s]) => (most * length_s) / content.horizon_s <= READABLE_SPANS) ?? windows[0];
   addChoices(byId("window"), windows, first_s, (length_s) => timeline.showWindow(length_s));
   timeline.showWindow(first_s);
   followClock(timeline.node);

@@ -21,6 +21,7 @@ from simulator.scenario.fields import seconds_since
 from simulator.scenario.rules import Keep, KeepAltitude, KeepGroundTrack, KeepPhase, KeepSlot
 
 _ECCENTRIC_KM = 60.0  # apsides farther apart than this get curves of their own
+_FINAL_FALL_S = 600.0  # in which any orbit turns eccentric
 _NEAR_GEO_KM = 100.0
 _GEO_ECCENTRICITY = 0.01
 _GEO_INCLINATION = math.radians(20)
@@ -86,7 +87,7 @@ class Curves:
             return _chart("Altitude", "km", [self._line("altitude", t_s, self._flight.places(t_s)[:, 2])], bands)
         means, lows, highs = np.array([(o.semi_major_axis, o.perigee_radius, o.apogee_radius) for o in orbits]).T
         lines = [self._line("mean", t_s, means - EARTH_RADIUS)]
-        if not bands and (highs - lows).max() > _ECCENTRIC_KM:
+        if not bands and (highs - lows)[t_s < self._flight.reentry_s - _FINAL_FALL_S].max(initial=0) > _ECCENTRIC_KM:
             lines += [self._line("apogee", t_s, highs - EARTH_RADIUS), self._line("perigee", t_s, lows - EARTH_RADIUS)]
         return _chart("Mean altitude", "km", lines, bands, least_range=1.0)
 
@@ -103,7 +104,7 @@ class Curves:
                 "curves", f"Mean altitude is sampled at {2 * most:,} times, and not at every change of orbit."
             )
         times = evenly(times, 2 * most)
-        return np.array(times), [mean_elements(flight.trajectory, t_s) for t_s in times]
+        return np.array(times), [_mean_orbit(flight, t_s) for t_s in times]
 
     def _slot_charts(self) -> list[Json]:
         slots = [(keeper, keeper.goal) for keeper in self._keepers if isinstance(keeper.goal, KeepSlot)]
@@ -182,6 +183,13 @@ class Curves:
 
 def _chart(title: str, unit: str, lines: list[Json], bands: list[Band] | None = None, **more: object) -> Json:
     return {"title": title, "unit": unit, "lines": lines, "bands": [band._asdict() for band in bands or []], **more}
+
+
+def _mean_orbit(flight: Flight, t_s: float) -> Elements:
+    """The last revolution has no mean: an average would take in the plunge that follows it."""
+    arc = flight.trajectory.arc_at(t_s)
+    orbit = osculating_elements(arc, t_s)
+    return orbit if t_s + orbit.period / 2 > flight.reentry_s else mean_elements(arc, t_s)
 
 
 def _is_short_burn(piece: Piece) -> bool:

@@ -24,7 +24,7 @@ def event_table(run: LoggedRun, counts: Mapping[str, int], most: int, notes: Not
     ]
     if cut := [f"{share:,} of {counts[kind]:,} {kind}" for kind, share in shares.items() if share < counts[kind]]:
         notes.add(
-            "events", f"The table has the first {', '.join(cut)} events, all of the other kinds, and their causes."
+            "events", f"The table has the first {', '.join(cut)} events. Rarer kinds are whole."
         )
     rows = run.rows(
         f"""WITH RECURSIVE kept(id) AS (

@@ -12,6 +12,7 @@ import numpy as np
 from simulator.astro.arrays import Floats, norm
 from simulator.astro.constants import MU, TAU
 from simulator.astro.elements import Elements
+from simulator.propagation.numerical import ThrustArc
 from simulator.report.flights import Flight, Piece
 from simulator.report.panels.thinning import Json, packed
 from simulator.report.sampling import Samples, paced
@@ -50,7 +51,7 @@ def _piece_knots(piece: Piece, turn: float) -> Floats:
     eccentricity = max((orbit.eccentricity for orbit in ends), default=0.0)
     if eccentricity < _NEARLY_OPEN:
         widest = _WIDEST_TURN_CIRCULAR if eccentricity < _NEARLY_CIRCULAR else _WIDEST_TURN_ECCENTRIC
-        is_burn = piece.arc.mass_kg(piece.to_s) < piece.arc.mass_kg(piece.from_s)
+        is_burn = isinstance(piece.arc, ThrustArc)
         samples = paced(piece, min(turn, widest), _KNOTS_IN_A_BURN if is_burn else 2)
         orbits = _orbits(samples, piece)
         if all(orbit.is_closed for orbit in orbits):

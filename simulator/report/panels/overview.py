@@ -120,14 +120,21 @@ def stations(run: LoggedRun, limits: Limits, notes: Notes) -> list[Json]:
     everyone = run.scenario.stations
     if len(everyone) > limits.places:
         notes.add("world", f"The map shows the first {limits.places:,} of {len(everyone):,} stations.")
+    figures = ("passes", "pass_s", "mean_pass_s", "max_elevation_deg")
+    rows = run.rows(
+        "SELECT station, count(*), total(los_s - aos_s), avg(los_s - aos_s), max(max_elevation_deg) FROM _passes "
+        "WHERE run_id = :run GROUP BY station"
+    )
+    seen = {number: values for number, *values in rows}
     return [
         {
             "name": station.name,
+            **dict(zip(figures, seen.get(number, (0, 0.0, None, None)), strict=True)),
             "latitude_deg": math.degrees(station.site.latitude),
             "longitude_deg": math.degrees(station.site.longitude),
             **_horizon(station.site),
         }
-        for station in everyone[: limits.places]
+        for number, station in enumerate(everyone[: limits.places])
     ]
 
 

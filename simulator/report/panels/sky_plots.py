@@ -1,5 +1,6 @@
 """Passes as a station sees them, in azimuth and elevation."""
 
+import json
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -55,17 +56,12 @@ class SkyPlots:
 
 
 def _choose(run: LoggedRun, numbers: Sequence[int], station: int, most: int) -> list[tuple[int, float, float, float]]:
-    """Equal shares for the spacecraft, so that one with a single long pass is not lost among the others."""
-    each = [
-        run.rows(
-            "SELECT spacecraft, aos_s, tca_s, los_s, max_elevation_deg FROM _passes "
-            "WHERE run_id = :run AND spacecraft = :number AND station = :station ORDER BY aos_s",
-            number=number,
-            station=station,
-        )
-        for number in numbers
-    ]
-    chosen: list[tuple[int, float, float, float]] = []
-    for k, passes in enumerate(sorted(each, key=len)):
-        chosen += evenly(passes, (most - len(chosen)) // (len(each) - k))
-    return chosen
+    """Each spacecraft's first pass, so that one with a single long pass is not lost, and an even pick of the rest."""
+    passes = run.rows(
+        "SELECT spacecraft, aos_s, tca_s, los_s, max_elevation_deg FROM _passes WHERE run_id = :run "
+        "AND station = :station AND spacecraft IN (SELECT value FROM json_each(:numbers)) ORDER BY aos_s",
+        station=station,
+        numbers=json.dumps(numbers),
+    )
+    firsts = {row[0]: row for row in reversed(passes)}
+    return [*firsts.values(), *evenly([row for row in passes if row is not firsts[row[0]]], most - len(firsts))]
