@@ -62,6 +62,7 @@ function toggleChain(event, line) {
   setTime(event.t_s);
 }
 
+/** The events with the words as a phrase; if there are none, those with each word somewhere. */
 function matching(words, kind) {
   const terms = words.toLowerCase().split(/\s+/).filter(Boolean);
   // A search looks through the routine events too.
@@ -71,7 +72,9 @@ function matching(words, kind) {
     (event.haystack ??= [event.id, utc(event.t_s), event.kind, event.spacecraft, event.text, causeCell(event)]
       .join(" ")
       .toLowerCase());
-  return events.filter((event) => isOfKind(event) && terms.every((term) => haystack(event).includes(term)));
+  const found = events.filter((event) => isOfKind(event) && terms.every((term) => haystack(event).includes(term)));
+  const exact = found.filter((event) => haystack(event).includes(terms.join(" ")));
+  return exact.length ? exact : found;
 }
 
 function showEventsOf(kind) {
