@@ -6,6 +6,7 @@ from contextlib import suppress
 from simulator.astro.constants import EARTH_RADIUS, GEO_RADIUS
 from simulator.guidance.hohmann import hohmann
 from simulator.guidance.single_burns import set_apsis
+from simulator.guidance.spiral import spiral
 from simulator.guidance.steps import FallsFirst, Pilot, Step, Unreachable
 from simulator.guidance.targeting import mean_orbit
 from simulator.planning.disposal import DISPOSAL_PERIGEE_ALTITUDE, goes_to_graveyard
@@ -25,4 +26,4 @@ def dispose(pilot: Pilot, graveyard_height_km: float) -> Iterator[Step]:
     elif orbit.apogee_radius > graveyard:
         yield from set_apsis(pilot, "perigee", graveyard - EARTH_RADIUS)
     else:
-        yield from hohmann(pilot, graveyard - EARTH_RADIUS)
+        yield from (spiral if pilot.thruster.is_finite else hohmann)(pilot, graveyard - EARTH_RADIUS)

@@ -177,7 +177,8 @@ def _is_safe(task: Task, plan: Plan) -> bool:
     if pace <= 1:
         return True
     drop = orbit.semi_major_axis * (1 - pace ** (-2 / 3))
-    if orbit.eccentricity > _ROUND:  # burns at the perigee move the apogee
+    radius = norm(task.pilot.trajectory.state(plan.start.centers_s[0])[:3])
+    if orbit.eccentricity > _ROUND and radius < orbit.perigee_radius * (1 + _ROUND):  # this moves only the apogee
         return orbit.apogee_radius - 2 * drop > min(orbit.perigee_radius, _LOWEST_PERIGEE_KM)
     return orbit.perigee_radius - drop * (1 if plan.is_paired else 2) > _LOWEST_PERIGEE_KM
 

@@ -23,7 +23,9 @@ _MOST_CORRECTIONS = 6
 _POLE = np.array([0.0, 0.0, 1.0])
 # An orbit this close needs no more trims. In low orbit these are 20 m of axis, 70 m of shape and 350 m of plane.
 _ARRIVED_AXIS, _ARRIVED_ECCENTRICITY, _ARRIVED_TILT = 3e-6, 1e-5, 5e-5
-_IDLE_SHARE = 0.05  # a first burn with less of the cost than this is only worth stopping for if it saves something
+_MOST_LEGS = 10  # two, and trims: under strong drag the orbit never stays arrived
+# A first burn with under the first share of the other's takes a pass only if it saves the second of the cost.
+_IDLE_SHARE, _IDLE_SAVING = 0.05, 0.02
 _SAME_PASS_COST = 0.02  # of one pass: a weak engine uses both sides of the orbit while that wastes less than this
 
 
@@ -35,16 +37,16 @@ class Circle:
     inclination: float | None = None
     shares_turn: bool = True
 
-    def seen_from(self, orbit: Elements, tilt: float) -> "Circle":
-        """With no plane change if less than `tilt` is left of it."""
-        is_level = self.inclination is not None and abs(self.inclination - orbit.inclination) < tilt
+    def seen_from(self, orbit: Elements) -> "Circle":
+        """With no plane change, if none worth making is left."""
+        is_level = self.inclination is not None and abs(self.inclination - orbit.inclination) < _ARRIVED_TILT
         return replace(self, inclination=None) if is_level else self
 
-    def is_reached_by(self, orbit: Elements) -> bool:
+    def is_reached_by(self, orbit: Elements, slack: float = 1.0) -> bool:
         return (
-            abs(orbit.semi_major_axis / self.radius - 1) < _ARRIVED_AXIS
-            and orbit.eccentricity < _ARRIVED_ECCENTRICITY
-            and self.seen_from(orbit, _ARRIVED_TILT).inclination is None
+            abs(orbit.semi_major_axis / self.radius - 1) < slack * _ARRIVED_AXIS
+            and orbit.eccentricity < slack * _ARRIVED_ECCENTRICITY
+            and (self.inclination is None or abs(self.inclination - orbit.inclination) < slack * _ARRIVED_TILT)
         )
 
 
@@ -77,7 +79,7 @@ def bielliptic(pilot: Pilot, altitude_km: float, via_km: float, inclination: flo
 
     def solve(ahead: Pilot) -> Impulse:
         orbit = mean_orbit(ahead.trajectory, ahead.now_s)
-        if _starts_at_node(orbit, goal.seen_from(orbit, _ARRIVED_TILT)):
+        if _starts_at_node(orbit, goal.seen_from(orbit)):
             nodes = _node_times(ahead)
             farther = slowest(ahead, nodes)
             is_round = orbit.eccentricity < SAME_COST
@@ -96,11 +98,11 @@ def transfer(pilot: Pilot, goal: Circle, widest: float = legs.WIDEST_BURN) -> It
 
 
 def _in_two_impulses(pilot: Pilot, goal: Circle) -> Iterator[Step]:
-    goal = goal.seen_from(mean_orbit(pilot.trajectory, pilot.now_s), 1e-9)
-    sizing = _best_start(pilot, goal)
-    if sizing.cost < legs.NEGLIGIBLE_KM_S:
+    orbit = mean_orbit(pilot.trajectory, pilot.now_s)
+    if goal.is_reached_by(orbit):
         return
-    departure = _aimed_departure(pilot, sizing, goal)
+    goal = goal.seen_from(orbit)
+    departure = _aimed_departure(pilot, _best_start(pilot, goal), goal)
     yield departure if norm(departure.dv_km_s) >= legs.NEGLIGIBLE_KM_S else Coast(departure.t_s)
     arrival = _arrival(pilot, goal)
     if norm(arrival.dv_km_s) >= legs.NEGLIGIBLE_KM_S:
@@ -112,9 +114,10 @@ def _pass_by_pass(pilot: Pilot, goal: Circle, widest: float) -> Iterator[Step]:
     legs_flown = 0
     for _ in range(legs.MOST_PASSES):
         orbit = mean_orbit(pilot.trajectory, pilot.now_s)
-        if goal.is_reached_by(orbit) or legs_flown == 2 + legs.MOST_TRIMS:
+        # The more trims it has taken, the more of what is left is the Moon's or the air's work, and will come back.
+        if goal.is_reached_by(orbit, slack=max(2 * legs_flown - 5, 1)) or legs_flown == _MOST_LEGS:
             return
-        solve = partial(_next_burn, goal=goal.seen_from(orbit, _ARRIVED_TILT), is_trim=legs_flown >= 2)
+        solve = partial(_next_burn, goal=goal.seen_from(orbit), is_trim=legs_flown >= 2)
         impulse, ends_leg = yield from legs.one_pass(pilot, solve, widest)
         legs_flown += ends_leg
         yield Coast(max(impulse.t_s, pilot.now_s) + legs.TRIM_DELAY_S)
@@ -134,12 +137,24 @@ def _best_start(pilot: Pilot, goal: Circle) -> _Sizing:
     options = [_size(mean_orbit(pilot.trajectory, t_s), t_s, goal) for t_s in reached]
     if not options:
         raise FallsFirst("the flight reaches no point at which to burn")
-    least = min(option.cost for option in options)
-    busy = [option for option in options if option.first_cost >= _IDLE_SHARE * option.cost]
-    options = [option for option in busy if option.cost <= least * (1 + SAME_COST)] or options
+    options = _worth_stopping_for(pilot, options)
     best = min(options, key=lambda option: option.cost)
     tie = min(SAME_COST * best.cost, _SAME_PASS_COST * legs.pass_km_s(pilot, best.t_s))
     return min((option for option in options if option.cost <= best.cost + tie), key=lambda option: option.t_s)
+
+
+def _worth_stopping_for(pilot: Pilot, options: list[_Sizing]) -> list[_Sizing]:
+    """Leave out a start whose burn is a mere correction of the other's, unless that saves something."""
+    main = max(options, key=lambda option: option.first_cost)
+    is_cheap = main.cost < min(option.cost for option in options) * (1 + _IDLE_SHARE)
+    if is_cheap and main.first_cost > legs.pass_km_s(pilot, main.t_s):  # each pass would undo the correction
+        return [option for option in options if option.first_cost > legs.pass_km_s(pilot, option.t_s)]
+
+    def pays(option: _Sizing) -> bool:
+        saving = min(main.cost - option.cost, option.first_cost)
+        return saving > main.cost * (SAME_COST if pilot.thruster.is_exact else _IDLE_SAVING)
+
+    return [option for option in options if option.first_cost >= _IDLE_SHARE * main.first_cost or pays(option)]
 
 
 def _starts_at_node(orbit: Elements, goal: Circle) -> bool:
@@ -208,7 +223,7 @@ def _arrival(pilot: Pilot, goal: Circle) -> Impulse:
     t_s = pilot.now_s + orbit.time_to(orbit.true_anomaly + math.pi)
     if not math.isfinite(t_s):
         raise FallsFirst("the orbit is open, and too fast for a transfer of half a revolution from here")
-    if _starts_at_node(orbit, goal) and goal.seen_from(orbit, _ARRIVED_TILT).inclination is not None:
+    if _starts_at_node(orbit, goal) and goal.seen_from(orbit).inclination is not None:
         node = math.pi * round(orbit.arg_latitude / math.pi + 1)
         t_s = time_near(pilot.trajectory.arc_at(t_s), t_s, lambda there: node - there.arg_perigee)
         return circularizing_burn(pilot, t_s, goal.inclination)

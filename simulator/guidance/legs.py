@@ -111,7 +111,8 @@ def pass_s(pilot: Pilot, t_s: float, widest: float = WIDEST_BURN) -> float:
     if not orbit.is_closed:
         return math.inf
     edges = (mean_anomaly(orbit.true_anomaly + side * widest / 2, orbit.eccentricity) for side in (-1, 1))
-    return 2 * min(abs(wrap(edge - orbit.mean_anomaly)) for edge in edges) / orbit.mean_motion
+    # Near an apogee the angle alone would allow hours, in which the burn itself speeds the orbit up.
+    return min(widest, *(2 * abs(wrap(edge - orbit.mean_anomaly)) for edge in edges)) / orbit.mean_motion
 
 
 def pass_km_s(pilot: Pilot, t_s: float, widest: float = WIDEST_BURN) -> float:

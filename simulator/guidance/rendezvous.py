@@ -51,8 +51,8 @@ class _Meeting:
     def plane_burn(self, pilot: Pilot) -> Impulse:
         line = self.line_of_nodes(pilot)
         t_s = slowest(pilot, [legs.time_toward(pilot, side * line) for side in (1, -1)])
-        normal = marks.beside(self.target).orbit(t_s).normal
-        return steer(pilot.trajectory, t_s, lambda r, v: turned(r, v, unit(cross(normal, r))), "match the plane")
+        normal, axis = marks.beside(self.target).orbit(t_s).normal, mean_orbit(pilot.trajectory, t_s).semi_major_axis
+        return steer(pilot.trajectory, t_s, lambda r, v: turned(r, v, axis, unit(cross(normal, r))), "match the plane")
 
 
 def rendezvous(pilot: Pilot, target: Callable[[], Trajectory], within_s: float, offset_km: Floats) -> Iterator[Step]:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from simulator.astro.arrays import Floats, cross, norm, unit
-from simulator.astro.constants import EARTH_RADIUS
+from simulator.astro.constants import EARTH_RADIUS, MU
 from simulator.astro.elements import Elements, local_axes
 from simulator.geometry.points import EQUATORIAL, OrbitPoint, has_point, next_point, time_near
 from simulator.guidance.legs import leg, time_toward
@@ -92,11 +92,12 @@ def circularizing_burn(pilot: Pilot, t_s: float, inclination: float | None = Non
 
 def change_plane(pilot: Pilot, inclination: float | None, raan: float | None) -> Iterator[Step]:
     """Turn the plane where the old and new ones meet, at the slower of those two points."""
-    tilt = mean_orbit(pilot.trajectory, pilot.now_s).inclination if inclination is None else inclination
-    yield from leg(pilot, lambda ahead: _plane_burn(ahead, tilt, raan))
+    orbit = mean_orbit(pilot.trajectory, pilot.now_s)
+    tilt = orbit.inclination if inclination is None else inclination
+    yield from leg(pilot, lambda ahead: _plane_burn(ahead, tilt, raan, orbit.semi_major_axis))
 
 
-def _plane_burn(pilot: Pilot, tilt: float, raan: float | None) -> Impulse:
+def _plane_burn(pilot: Pilot, tilt: float, raan: float | None, axis: float) -> Impulse:
     orbit = mean_orbit(pilot.trajectory, pilot.now_s)
 
     def normal(of: Elements) -> Floats:
@@ -110,15 +111,15 @@ def _plane_burn(pilot: Pilot, tilt: float, raan: float | None) -> Impulse:
         t_s = apsis_time(pilot, "apogee") if orbit.is_closed else pilot.now_s
 
     def law(r: Floats, v: Floats) -> Floats:
-        return turned(r, v, heading(r, v, tilt) if raan is None else unit(cross(normal(orbit), r)))
+        return turned(r, v, axis, heading(r, v, tilt) if raan is None else unit(cross(normal(orbit), r)))
 
     return steer(pilot.trajectory, t_s, law, "turn the plane")
 
 
-def turned(r: Floats, v: Floats, forward: Floats) -> Floats:
-    """The velocity with the same climb and speed, whose level part points `forward`."""
+def turned(r: Floats, v: Floats, axis: float, forward: Floats) -> Floats:
+    """The velocity with the same climb and this semi-major axis, whose level part points `forward`."""
     climb = float(v @ unit(r))
-    return climb * unit(r) + math.sqrt(float(v @ v) - climb**2) * forward
+    return climb * unit(r) + math.sqrt(max(MU * (2 / norm(r) - 1 / axis) - climb**2, 0.0)) * forward
 
 
 def line_crossing(pilot: Pilot, side: int, normal: Callable[[Elements], Floats]) -> float | None:

@@ -2,26 +2,33 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simulator.astro.constants import EARTH_RADIUS, MU
-from simulator.astro.elements import Elements
+from simulator.astro.arrays import Floats, unit
+from simulator.astro.constants import EARTH_RADIUS, MU, TAU
+from simulator.astro.elements import Elements, eccentric_anomaly, local_axes, true_anomaly
 from simulator.geometry.points import has_point
 from simulator.guidance.hohmann import Circle, hohmann, transfer
 from simulator.guidance.steps import Estimate, Pilot, Step, TooWeak, Unreachable
 from simulator.guidance.targeting import mean_orbit
 from simulator.guidance.thruster import Firing
 from simulator.planning.edelbaum import LARGEST_TURN, spiral_cost, spiral_progress, spiral_yaw
+from simulator.planning.relative import target_axes
 from simulator.planning.speeds import circular_speed
 
 _RUNG_KM_S = 0.1  # impulses climb by transfers of about this size
 _LEVEL_TURN = 2e-5  # rad: a smaller plane change is not worth flipping the yaw for
 _LEVEL_REVOLUTIONS = 16  # between looks at the orbit, when the yaw need not flip
 _SHORTEST_HALF = math.radians(10)  # an antinode nearer than this counts as passed
-_ROUND = 0.02  # Edelbaum's law is for circles; a greater eccentricity is worked off at the apsides
-_WIDEST_BURN = math.radians(120)  # at the apsides, giving up some efficiency to keep the engine lit
+_ROUND = 0.01  # Edelbaum's law is for circles; a greater eccentricity is steered against
+_ROUNDING = 0.649  # steady thrust takes away an eccentricity for this many times it, times the speed
+_TURNING = (math.pi / 2) ** 2  # and turns the plane for pi / 2 times the angle; the weight is the square
+_SWINGS = 4  # an eccentricity within this many of the thrust's own swings is left to the last burns
+_STRETCHES = 12  # of a revolution of an ellipse, each with its own direction
+_LOW_PERIGEE_KM = EARTH_RADIUS + 1000.0  # below this, and below the goal, the thrust never lowers the perigee
+_WIDEST_BURN = math.radians(120)  # of the last burns, which give up some efficiency to keep the engine lit
 _REVIEW_REVOLUTIONS = 30  # over which the thrust must be seen to gain on the drag
 _LEAST_GAIN = 0.1  # of the delta-v spent
 
@@ -56,18 +63,16 @@ def spiral(pilot: Pilot, altitude_km: float, inclination: float | None = None) -
     course = _Course.of(orbit, goal)
     if not pilot.thruster.is_finite:
         yield from _ladder(pilot, orbit, course, goal)
-    elif orbit.eccentricity > _ROUND and course.cost < orbit.eccentricity * course.speed * 2:
-        yield from transfer(pilot, goal, _WIDEST_BURN)
-    else:
-        yield Estimate(course.cost + orbit.eccentricity * course.speed / 2)
-        yield from _steady_thrust(pilot, goal)
-        is_round = mean_orbit(pilot.trajectory, pilot.now_s).eccentricity <= _ROUND
-        yield from transfer(pilot, goal) if is_round else transfer(pilot, goal, _WIDEST_BURN)
+        return
+    if orbit.eccentricity <= _ROUND:
+        yield Estimate(max(course.cost, orbit.eccentricity * course.speed / 2))
+    yield from _steady_thrust(pilot, goal)
+    yield from transfer(pilot, goal, _WIDEST_BURN)
 
 
 def _ladder(pilot: Pilot, orbit: Elements, course: _Course, goal: Circle) -> Iterator[Step]:
     """Impulses follow the spiral's path as a chain of small transfers."""
-    rungs = math.ceil(course.cost / _RUNG_KM_S)
+    rungs = math.ceil(course.cost / _RUNG_KM_S) if orbit.eccentricity <= _ROUND else 1
     for rung in range(1, rungs):
         progress = spiral_progress(course.speed, course.yaw, course.cost * rung / rungs)
         tilt = orbit.inclination + math.copysign(progress.turned, course.turn) if course.turn else None
@@ -83,19 +88,54 @@ def _steady_thrust(pilot: Pilot, goal: Circle) -> Iterator[Step]:
         orbit = mean_orbit(pilot.trajectory, pilot.now_s)
         course, mass_kg = _Course.of(orbit, goal), pilot.trajectory.mass_kg(pilot.now_s)
         if revolutions >= _REVIEW_REVOLUTIONS:
-            if reviewed_cost - course.cost < _LEAST_GAIN * spent:
+            cost = math.hypot(course.cost, _rounding_cost(orbit, course))
+            if reviewed_cost - cost < _LEAST_GAIN * spent:
                 raise TooWeak(f"at {orbit.altitude:,.1f} km the other forces undo nearly all that the engine gives")
-            reviewed_cost, spent, revolutions = course.cost, 0.0, 0.0
+            reviewed_cost, spent, revolutions = cost, 0.0, 0.0
         # Steady thrust swings the eccentricity by an amount that takes two radians of thrust to undo.
         swing = pilot.thruster.gain_km_s(2 / orbit.mean_motion, mass_kg)
-        room = course.cost - max(orbit.eccentricity * course.speed / 2, swing)
-        seconds, side = _stretch(orbit, course.turn)
-        dv = min(pilot.thruster.gain_km_s(seconds, mass_kg), room)
-        if not dv > swing / 100:
+        rounding = _rounding_cost(orbit, course)
+        if rounding > _SWINGS * swing and (orbit.eccentricity > _ROUND or rounding > 2 * course.cost):
+            seconds, direction = _rounding(orbit, course, goal)
+            room = math.inf
+        else:
+            seconds, side = _stretch(orbit, course.turn)
+            direction = np.array([math.cos(course.yaw), side * math.sin(course.yaw), 0.0])
+            room = course.cost - max(rounding, swing)
+        if not room > swing / 100:
             return
-        direction = np.array([math.cos(course.yaw), side * math.sin(course.yaw), 0.0])
+        dv = min(pilot.thruster.gain_km_s(seconds, mass_kg), room)
         yield Firing(pilot.now_s, dv, direction, aim, joins=True)
         spent, revolutions = spent + dv, revolutions + seconds / orbit.period
+
+
+def _rounding_cost(orbit: Elements, course: _Course) -> float:
+    return _ROUNDING * course.speed * math.asin(orbit.eccentricity)
+
+
+def _rounding(orbit: Elements, course: _Course, goal: Circle) -> tuple[float, Floats]:
+    """For an ellipse: a short stretch, and the thrust in its middle that shrinks what is left the fastest.
+
+    What is left is the sum of the squared costs of size, shape and plane. The rates are Gauss's equations.
+    """
+    e = orbit.eccentricity
+    end = eccentric_anomaly(orbit.mean_anomaly, e) + TAU / _STRETCHES
+    span = end - e * math.sin(end) - orbit.mean_anomaly
+    middle = replace(orbit, true_anomaly=true_anomaly(orbit.mean_anomaly + span / 2, e))
+    cos, sin, root = math.cos(middle.true_anomaly), math.sin(middle.true_anomaly), math.sqrt(1 - e * e)
+    height = (1 - e * e) / (1 + e * cos)  # the radius over the semi-major axis
+    size = np.array([e * sin, 1 + e * cos, 0.0]) / root
+    shape = np.array([sin, cos + (e + cos) / (1 + e * cos), 0.0]) * root
+    plane = np.array([0.0, 0.0, height * math.cos(middle.arg_latitude) / root])
+    climb = course.speed - circular_speed(goal.radius)
+    best = (
+        climb * size - _ROUNDING * _rounding_cost(orbit, course) * shape + _TURNING * course.speed * course.turn * plane
+    )
+    raising = 2 * (1 - e) * size - shape
+    if orbit.perigee_radius < min(goal.radius, _LOW_PERIGEE_KM) and best @ raising < 0:
+        best -= (best @ raising) / (raising @ raising) * raising
+    state = middle.state()
+    return span / orbit.mean_motion, unit(local_axes(state) @ (best @ target_axes(state)))
 
 
 def _stretch(orbit: Elements, turn: float) -> tuple[float, float]:

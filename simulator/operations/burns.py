@@ -100,8 +100,8 @@ class Engine:
             return
         craft.world.at_end.remove(self._at_end)
         self._log_end(burn, burn.arc, reason)
-        if craft.is_flying() and craft.trajectory.arc_before(craft.now_s) is burn.arc:
-            arc, now_s = burn.arc, craft.now_s
+        arc, now_s = burn.arc, craft.now_s
+        if craft.is_flying() and (now_s >= arc.end_s or craft.trajectory.arc_at(now_s) is arc):
             craft.fly(arc.restart(now_s, arc.state(now_s), arc.mass_kg(now_s)), burn.event, after=arc)
 
     def _as_flown(self, firing: Firing, error: _Error) -> Firing:

@@ -34,7 +34,9 @@ class Outcome:
         return self.problem is None
 
 
-def perform(craft: Spacecraft, action: Action, cause: Event, at_point: bool = False) -> Process[Outcome]:
+def perform(
+    craft: Spacecraft, action: Action, cause: Event, at_point: bool = False, quiet: bool = False
+) -> Process[Outcome]:
     """Queue for the helm and fly an action. `at_point` says that the caller chose this point of the orbit."""
     with craft.helm.request() as turn:
         yield turn
@@ -42,7 +44,7 @@ def perform(craft: Spacecraft, action: Action, cause: Event, at_point: bool = Fa
         if action.wait_for and craft.is_flying():
             is_centered = action.goal is not None and action.goal.IS_CENTERED
             yield from _wait_for(craft, action.wait_for, maneuver if is_centered else None, cause)
-        return (yield from execute(craft, maneuver, action.key, cause)) if maneuver else Outcome()
+        return (yield from execute(craft, maneuver, action.key, cause, quiet)) if maneuver else Outcome()
 
 
 def execute(craft: Spacecraft, maneuver: Maneuver, purpose: str, cause: Event, quiet: bool = False) -> Process[Outcome]:
