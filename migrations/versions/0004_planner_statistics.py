@@ -16,7 +16,7 @@ STATISTICS = {
     "_stations": {"_stations": "20 10 1"},
     "_events": {
         "_events_by_time": "2000000 1000000 1",
-        "_events_by_spacecraft": "2000000 1000000 3000",
+        "_events_by_spacecraft": "20000 10000 10",
         "_events_by_cause": "20000 2",
         "_events_by_kind": "20000 10000 1000 2",
     },

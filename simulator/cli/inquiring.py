@@ -1,5 +1,8 @@
 """`why`, `state` and `diff`: answers in words from a log."""
 
+import shutil
+import sys
+import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,6 +19,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 _LINES_LISTED = 20  # of one part of an answer; CSV and JSON have them all
+_NARROWEST_TERMINAL = 60
 _WHY_HEADINGS = {"cause": "Because", "event": "Event", "followed": "What followed"}
 _DIFF_HEADINGS = {
     "run": "Runs",
@@ -65,7 +69,7 @@ def why(
     for role, heading in _WHY_HEADINGS.items():
         lines = [f"{row[1]:>{width}}  {row[3]}  {row[-1]}" for row in rows if row[0] == role]
         nothing = "Nothing in the log caused it." if role == "cause" else "Nothing."
-        _print_part(heading, lines or [nothing], keep_last=role == "cause")
+        _print_part(heading, lines or [nothing], keep_last=role == "cause", hang=width + len(rows[0][3]) + 4)
 
 
 @commands.command()
@@ -143,9 +147,17 @@ def _difference(row: "Difference", *runs: int) -> Iterator[str]:
         yield f"{label(row.what)}: {amount(row.what, row.a)} in both"
 
 
-def _print_part(heading: str, lines: Sequence[str], most: int = _LINES_LISTED, keep_last: bool = False) -> None:
-    """`most` is 0 for no limit."""
+def _print_part(
+    heading: str, lines: Sequence[str], most: int = _LINES_LISTED, keep_last: bool = False, hang: int = 2
+) -> None:
+    """`most` is 0 for no limit. On a terminal, a long line goes on at column `hang`."""
     if 0 < most < len(lines):
         more = f"... and {len(lines) - most:,} {'earlier' if keep_last else 'more'}: see --format csv"
         lines = [more, *lines[-most:]] if keep_last else [*lines[:most], more]
-    print("\n  ".join(map(printable, [heading, *lines])), end="\n\n")
+    print(printable(heading))
+    for line in map(printable, lines):
+        if sys.stdout.isatty():
+            width = max(shutil.get_terminal_size().columns, _NARROWEST_TERMINAL)
+            line = textwrap.fill(line, width - 2, subsequent_indent=" " * (2 + hang), break_on_hyphens=False)
+        print(f"  {line}")
+    print()

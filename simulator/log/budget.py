@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from simulator.log.reader import Result, RunInfo
-from simulator.log.topic import FLOWN_S, Topic
+from simulator.log.topic import FLOWN_S, NOT_AN_EDGE, Topic
 
 _YEAR_S = 365.25 * 86400
 _COLUMNS = (
@@ -16,7 +16,10 @@ _COLUMNS = (
 _SQL = f"""
     SELECT s.spacecraft, s.dry_mass_kg, s.propellant_kg, s.isp_s, {FLOWN_S}, b.purpose,
         count(b.event_id), total(b.dv_m_s), total(b.propellant_kg), max(json_extract(rule.detail, '$.firing')),
-        json_extract(rule.detail, '$.as_written.from'), json_extract(rule.detail, '$.as_written.until')
+        json_extract(rule.detail, '$.as_written.from'), json_extract(rule.detail, '$.as_written.until'), (
+            SELECT t_s FROM _events e WHERE e.run_id = :run AND e.spacecraft = s.number AND kind = 'rule_failed'
+            AND {NOT_AN_EDGE} AND json_extract(e.detail, '$.name') = json_extract(rule.detail, '$.name')
+        )
     FROM (SELECT *, name AS spacecraft FROM _spacecraft {{where}}) s
     LEFT JOIN (SELECT * FROM _burns WHERE run_id = :run LIMIT -1) b ON b.spacecraft = s.number
     LEFT JOIN _events burn ON burn.id = b.event_id
@@ -42,10 +45,17 @@ class _Spending(NamedTuple):
     firings: int | None
     since: str | None
     until: str | None
+    given_up_s: float | None
 
     @property
     def is_upkeep(self) -> bool:
         return (self.purpose or "").startswith("keep_") or (self.firings or 0) > 1
+
+    def span_s(self, run: RunInfo) -> tuple[float, float]:
+        """When it was in force, of the time flown."""
+        ends_s = self.flown_s, self.given_up_s, run.seconds_at(self.until) if self.until else None
+        from_s = max(run.seconds_at(self.since), 0.0) if self.since else 0.0
+        return from_s, min(end_s for end_s in ends_s if end_s is not None)
 
 
 def _budget(result: Result, run: RunInfo) -> Result:
@@ -66,9 +76,8 @@ def _rows(spendings: Iterable[_Spending], run: RunInfo) -> Iterator[tuple[Any, .
 
 def _years(spendings: Sequence[_Spending], run: RunInfo) -> float:
     """The time flown while any of them was in force."""
-    from_s = min(max(run.seconds_at(each.since), 0.0) if each.since else 0.0 for each in spendings)
-    to_s = max(min(run.seconds_at(each.until), each.flown_s) if each.until else each.flown_s for each in spendings)
-    return max(to_s - from_s, 0.0) / _YEAR_S
+    starts_s, ends_s = zip(*(each.span_s(run) for each in spendings), strict=True)
+    return float(max(max(ends_s) - min(starts_s), 0.0)) / _YEAR_S
 
 
 def _tank(own: Sequence[_Spending], run: RunInfo) -> tuple[float | None, float | None, float | None, str | None]:

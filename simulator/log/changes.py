@@ -16,7 +16,7 @@ from simulator.scenario import units
 Change = tuple[str, str | None, str | None]  # the key, and its two values; None where it is not given
 
 _ABSENT: Any = object()
-_TEXT_KEYS = ("name", "file", "target", "select", "tle")
+_TEXT_KEYS = ("name", "file", "target", "select", "tle", "seed")
 _DIMENSIONS = [each for each in vars(units).values() if isinstance(each, units.Dimension)]
 
 
@@ -54,8 +54,8 @@ def _by_name(a: list[Any], b: list[Any], path: str) -> Iterator[Change]:
 
 def _by_place(a: list[Any], b: list[Any], path: str) -> Iterator[Change]:
     """Aligned first, so that one item put in does not show as a change to all that follow."""
-    matcher = SequenceMatcher(None, *([json.dumps(item, sort_keys=True) for item in items] for items in (a, b)))
-    for _, a_from, a_to, b_from, b_to in matcher.get_opcodes():
+    first, second = ([json.dumps(item, sort_keys=True) for item in items] for items in (a, b))
+    for _, a_from, a_to, b_from, b_to in SequenceMatcher(None, first, second).get_opcodes():
         for i, j in zip_longest(range(a_from, a_to), range(b_from, b_to)):
             old, new = _ABSENT if i is None else a[i], _ABSENT if j is None else b[j]
             yield from changes(old, new, f"{path}[{j if i is None else i}]")

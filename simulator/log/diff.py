@@ -62,7 +62,8 @@ def diff(reader: Reader, first: int, second: int) -> list[Difference]:
 
 def _progress(a: RunInfo, b: RunInfo) -> Iterator[Difference]:
     if a.status != b.status or (a.status != "complete" and a.reached_s != b.reached_s):
-        yield Difference("run", None, "status", *(f"{run.status} at {run.utc(run.reached_s)}" for run in (a, b)))
+        old, new = (f"{run.status} at {run.utc(run.reached_s)}" for run in (a, b))
+        yield Difference("run", None, "status", old, new)
 
 
 def _scenario(reader: Reader, *runs: RunInfo) -> Iterator[Difference]:
@@ -84,7 +85,7 @@ def _inputs(reader: Reader, *runs: RunInfo) -> Iterator[Difference]:
     a, b = (dict(reader.all("SELECT name, sha256 FROM _inputs WHERE run_id = ?", [run.id])) for run in runs)
     for name in a | b:
         if name not in a or name not in b:
-            yield Difference("input", None, name, *("used" if name in files else None for files in (a, b)))
+            yield Difference("input", None, name, "used" if name in a else None, "used" if name in b else None)
         elif a[name] != b[name]:
             pairs = enumerate(zip_longest(_lines(reader, a[name]), _lines(reader, b[name])), 1)
             number, lines = next((number, pair) for number, pair in pairs if pair[0] != pair[1])
@@ -96,11 +97,12 @@ def _lines(reader: Reader, digest: str) -> list[str]:
     return zlib.decompress(content).decode(errors="backslashreplace").split("\n")
 
 
-def _excerpts(a: str | None, b: str | None) -> list[str | None]:
+def _excerpts(a: str | None, b: str | None) -> tuple[str | None, str | None]:
     """A long line is shown around where the two part."""
     parts_at = next((k for k, (x, y) in enumerate(zip_longest(a or "", b or "")) if x != y), 0)
     start = parts_at - _LONGEST_LINE_SHOWN // 2 if parts_at >= _LONGEST_LINE_SHOWN else 0
-    return [line and line[start : start + _LONGEST_LINE_SHOWN] for line in (a, b)]
+    shown = slice(start, start + _LONGEST_LINE_SHOWN)
+    return a and a[shown], b and b[shown]
 
 
 def _parting(
@@ -116,8 +118,8 @@ def _first_event(reader: Reader, *runs: RunInfo) -> Iterator[Difference]:
         return a[:-1] == b[:-1] or (a[:-2] == b[:-2] and _detail(a[-2]) == _detail(b[-2]))
 
     if pair := _parting(reader, _EVENTS, runs, are_alike):
-        texts = [row and _event_in_words(run, row) for run, row in zip(runs, pair, strict=True)]
-        yield Difference("event", None, "first event that differs", *texts)
+        old, new = (row and _event_in_words(run, row) for run, row in zip(runs, pair, strict=True))
+        yield Difference("event", None, "first event that differs", old, new)
 
 
 def _detail(text: str | None) -> dict[str, Any]:
@@ -141,10 +143,9 @@ def _first_row(reader: Reader, *runs: RunInfo) -> Iterator[Difference]:
         if pair := _parting(reader, sql, runs, tuple.__eq__):
             a, b = (dict(zip(columns, row or (), strict=False)) for row in pair)
             run, row = (runs[0], a) if a else (runs[1], b)
-            column = next(name for name in columns if not (a and b) or a[name] != b[name])
-            column = column if a and b else next(name for name in columns if name.endswith("_s"))
-            when = run.utc(next(row[name] for name in columns if name.endswith("_s")))
-            what = f"{table.removeprefix('_')}.{column} at {when}"
+            time = next(name for name in columns if name.endswith("_s"))
+            column = next(name for name in columns if a[name] != b[name]) if a and b else time
+            what = f"{table.removeprefix('_')}.{column} at {run.utc(row[time])}"
             yield Difference("row", _names(reader, run)[row["spacecraft"]], what, a.get(column), b.get(column))
             return
 
@@ -155,7 +156,8 @@ def _names(reader: Reader, run: RunInfo) -> dict[int, str]:
 
 def _sums(reader: Reader, run: RunInfo) -> dict[str, dict[str, float]]:
     """Each figure, for each spacecraft that has any of it."""
-    names, sums = _names(reader, run), {}
+    names = _names(reader, run)
+    sums: dict[str, dict[str, float]] = {}
     for sql in _SUMS:
         columns, cursor = reader.query(f"SELECT spacecraft, {sql} GROUP BY +spacecraft", {"run": run.id})
         rows = list(cursor)

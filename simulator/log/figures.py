@@ -51,10 +51,7 @@ def amount(name: str, value: object) -> str:
 def listed(values: Mapping[str, object]) -> str:
     """Such as "mean altitude 499.0 km, propellant 18.2 kg"."""
     given = {name: value for name, value in values.items() if value not in (None, "", [], {})}
-    return ", ".join(
-        amount(name, value) if name == "values" else f"{label(name)} {amount(name, value)}"
-        for name, value in given.items()
-    )
+    return ", ".join(f"{label(name)} " * (name != "values") + amount(name, value) for name, value in given.items())
 
 
 def as_typed(value: object) -> str:

@@ -14,35 +14,38 @@ _SENTENCES = {
     "{max_elevation_deg}]",
     "eclipse_entry": "{spacecraft} entered the Earth's shadow[, for {duration_s}]",
     "eclipse_exit": "{spacecraft} left the Earth's shadow[, after {duration_s}]",
-    "plan_entry": "The plan of {spacecraft} called for {action}[, in entry {entry}][: {as_written}]",
-    "rule_fired": "The rule [{name} ]of {spacecraft} [began {action}][ when {reason}][. It reads {as_written}]",
-    "rule_failed": "The rule [{name} ]of {spacecraft} was given up[: {reason}][. It reads {as_written}]",
+    "plan_entry": "The plan of {spacecraft} called for {action}[: {as_written}]",
+    "rule_fired": "A rule of {spacecraft}[, {name},] began {action}[ when {reason}][ ({values})]"
+    "[. This is firing {firing} of {as_written}]",
+    "rule_failed": "A rule of {spacecraft}[, {name},] was given up[: {reason}][. It reads {as_written}]",
     "command": "The Python process [{process} ]told {spacecraft} to fly {action}[: {as_written}]",
-    "burn": "{spacecraft} burned {dv_m_s}[ over {duration_s}][, as leg {leg} of {purpose}][, to {aim}]"
+    "burn": "{spacecraft} made a burn[ of {dv_m_s}][ over {duration_s}][, as leg {leg} of {purpose}][, to {aim}]"
     "[, using {propellant_kg} of propellant]",
-    "burn_end": "{spacecraft} shut down its engine[ after {duration_s}][, having gained {dv_m_s}][: {reason}]",
+    "burn_end": "{spacecraft} shut down its engine[ after {duration_s}][, having gained {dv_m_s}]"
+    "[. It was cut short: {cut_short}]",
     "burn_refused": "{spacecraft} did not fly {action}[: {reason}]",
-    "action_end": "{spacecraft} finished {action}[, in an orbit of {perigee_altitude_km} by {apogee_altitude_km}]"
+    "action_end": "{spacecraft} finished {action}[, in a mean orbit of {perigee_altitude_km} by {apogee_altitude_km}]"
     "[ at {inclination_deg}]",
     "reentry": "{spacecraft} reentered[: {reason}]",
     "propagator_changed": "{spacecraft} changed its propagator from {from} to {to}[: {reason}]",
     "element_set": "{spacecraft} went on with the element set of {epoch}[, {reason}][, a jump of {jump_km}]",
     "stale_elements": "{spacecraft} was flown on elements of {epoch}, {age_days} from their epoch",
-    "maneuver_detected": "The element sets of {spacecraft} show a maneuver[ of about {dv_m_s}]",
+    "maneuver_detected": "The element sets of {spacecraft} show a maneuver[ of about {dv_m_s}]"
+    "[, mostly {direction}][, between {earliest_utc} and {latest_utc}]",
     "contact_start": "{station} began a contact with {spacecraft}[, on antenna {antenna}]",
     "contact_end": "{station} ended its contact with {spacecraft}[ after {duration_s}][, with {downlinked_bits} down]",
-    "contact_denied": "{spacecraft} got no contact in its pass over {station}[: {reason}][, with {held_by}]"
+    "contact_denied": "{spacecraft} got no contact in its pass over {station}[: {reason}][, serving {held_by}]"
     "[, with {talking_to}]",
     "command_uplinked": "{station} sent {spacecraft} its command[ for {action}][, after a wait of {waited_s}]",
-    "command_missed": "A command for {spacecraft} was missed[: {reason}]",
+    "command_missed": "{spacecraft} missed its command[ for {action}][: {reason}]",
     "recorder_full": "The recorder of {spacecraft} filled[, at {capacity_bits}], and began to lose data",
     "safe_mode": "{spacecraft} went into safe mode[, with {battery_wh} in its battery]",
     "safe_mode_end": "{spacecraft} left safe mode[ after {duration_s}][, with {battery_wh} in its battery]",
-    "outage_start": "{station} went out of service",
+    "outage_start": "{station} went out of service[, for {duration_s}]",
     "outage_end": "{station} came back into service",
     "look": "{spacecraft} looked at {target}[, from {elevation_deg} above its horizon][, and recorded {bits}]",
     "warning": "Warning: {message}",
-    "note": "[{spacecraft}: ]{message}",
+    "note": "[{spacecraft}: ]{message}[ ({values})]",
 }
 _ACTIONS = {
     "burn": "a burn",
@@ -70,15 +73,19 @@ _REASONS = {
     "history": "the next in its history",
 }
 # These repeat what the sentence or the event's neighbors say.
-_UNSAID = {"rule", "purpose", "leg", "aos_s", "contact_start_s", "due_s", "antenna", "mean_altitude_km"}
+_UNSAID = {"rule", "entry", "purpose", "leg", "problem", "antenna", "values", "mean_altitude_km"}
+_UNSAID |= {"aos_s", "contact_start_s", "due_s"}
 _OPTIONAL, _FIELD = re.compile(r"\[(.*?)\]"), re.compile(r"\{(\w+)\}")
 
 
 def describe(kind: str, detail: Mapping[str, Any], spacecraft: str | None = None, station: str | None = None) -> str:
     """Plain text, not escaped. Values that the sentence has no place for follow it, so none is lost."""
     given = {**detail, "spacecraft": spacecraft, "station": station}
+    if isinstance(values := given.get("values"), Mapping):
+        reason = str(given.get("reason"))
+        given["values"] = {name: value for name, value in values.items() if f" {amount(name, value)}" not in reason}
     given = {name: value for name, value in given.items() if value not in (None, "", [], {})}
-    if given.get("purpose") == "burn":
+    if given.get("purpose") == "burn":  # which has one leg
         given.pop("leg", None)
     parts = _parts(kind)
     is_known = parts and all(is_optional or names <= given.keys() for _, names, is_optional in parts)

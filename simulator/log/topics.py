@@ -17,6 +17,21 @@ from simulator.log.sentences import describe
 from simulator.log.sweep_topics import SWEEP_TOPICS
 from simulator.log.topic import EDGES, LONG_SPAN_S, NOT_AN_EDGE, Topic
 
+# Edges of passes and eclipses have no index by spacecraft, which would double the cost of writing them.
+# They are traced from the spacecraft's passes and eclipses, by their times.
+_MOST_TRACED = 100  # for more spacecraft than this, reading the whole run is as quick
+_CHOSEN = (
+    "SELECT number FROM (SELECT number, name AS spacecraft FROM _spacecraft WHERE run_id = :run) WHERE {spacecraft}"
+)
+_OWN = "run_id = :run AND spacecraft IN ({chosen})"
+_EVENTS_OF_SPACECRAFT = f"""id IN (
+    SELECT id FROM _events WHERE {_OWN} AND {NOT_AN_EDGE}
+    UNION ALL SELECT id FROM _events WHERE run_id = :run AND t_s IN (
+        SELECT aos_s FROM _passes WHERE {_OWN} UNION ALL SELECT los_s FROM _passes WHERE {_OWN}
+        UNION ALL SELECT start_s FROM _eclipses WHERE {_OWN} UNION ALL SELECT end_s FROM _eclipses WHERE {_OWN}
+    )
+)"""
+
 
 @dataclass(frozen=True)
 class Filters:
@@ -138,6 +153,8 @@ def show(reader: Reader, name: str, run_id: int | None, filters: Filters) -> Res
         raise InputError(f"{name} cannot be filtered by time.")
     if times.get("start", -math.inf) > times.get("end", math.inf):
         raise InputError(f"the span ends at {quote(filters.end)}, before it begins at {quote(filters.start)}.")
+    if "kind" in topic.filters and _is_worth_tracing(reader, run, names, parameters):
+        names["events"] = _EVENTS_OF_SPACECRAFT.format(chosen=_CHOSEN.format(**names))
     where = "WHERE " + " AND ".join(["run_id = :run", *names.values()])
     alone = {"spacecraft": "1", "station": "1", **names}
     results = [
@@ -146,6 +163,13 @@ def show(reader: Reader, name: str, run_id: int | None, filters: Filters) -> Res
     ]
     result = Result(results[0].columns, chain.from_iterable(each.rows for each in results))
     return topic.refine(result, run) if topic.refine else result
+
+
+def _is_worth_tracing(reader: Reader, run: RunInfo, names: Mapping[str, str], values: Mapping[str, object]) -> bool:
+    """In a stopped run, a pass under way has an edge and no row to trace it from."""
+    if "spacecraft" not in names or NOT_AN_EDGE in names.get("kind", "") or run.status != "complete":
+        return False
+    return len(reader.all(_CHOSEN.format(**names), values)) <= _MOST_TRACED
 
 
 def _searches(topic: Topic, names: Mapping[str, str], given: Collection[str]) -> Iterator[tuple[str, str]]:

@@ -159,4 +159,5 @@ def _noting(scenario: Scenario, processes: Sequence[UserProcess]) -> Scenario:
 
 
 def _names(processes: Sequence[UserProcess]) -> str:
-    return ", ".join(getattr(process, "__name__", type(process).__name__) for process in processes)
+    functions = [processes] if callable(processes) else processes
+    return ", ".join(getattr(function, "__name__", type(function).__name__) for function in functions)

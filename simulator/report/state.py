@@ -41,7 +41,7 @@ def state_at(log: Log, spacecraft: str, at: str | datetime) -> Rows:
         for number in numbers:
             arc = logged_trajectory(reader, run.id, scenario, number, sky).arc_at(t_s)
             logged = {"run": run.id, "number": number, "t_s": t_s}
-            rows.append(_flown(scenario, number, arc, t_s) | _conditions(reader, logged) | _gauges(reader, logged))
+            rows.append(_flown(scenario, number, arc, t_s) | _conditions(reader, run, logged) | _gauges(reader, logged))
     return Rows(Result(tuple(rows[0]), (tuple(map(_or_none, row.values())) for row in rows)))
 
 
@@ -106,17 +106,15 @@ def _in_view(scenario: Scenario, fixed: Floats) -> Iterator[dict[str, Any]]:
             yield {"station": station.name, **angles, "range_km": range_km, "range_rate_km_s": rate_km_s}
 
 
-def _conditions(reader: Reader, logged: dict[str, Any]) -> dict[str, bool]:
-    """An eclipse that a stopped run was in has no row yet, so the last edge tells as well."""
+def _conditions(reader: Reader, run: RunInfo, logged: dict[str, Any]) -> dict[str, bool]:
     [(in_eclipse, is_burning)] = reader.all(
-        f"""SELECT EXISTS (
-                SELECT 1 FROM _eclipses WHERE {_OWN} AND start_s <= :t_s AND :t_s < end_s
-            ) OR 'eclipse_entry' IS (
-                SELECT kind FROM _events WHERE {_OWN} AND +t_s <= :t_s AND kind IN ('eclipse_entry', 'eclipse_exit')
-                ORDER BY id DESC
-            ), EXISTS (SELECT 1 FROM _burns WHERE {_OWN} AND t_s <= :t_s AND :t_s < t_s + duration_s)""",
-        logged,
+        f"""SELECT EXISTS (SELECT 1 FROM _eclipses WHERE {_OWN} AND start_s <= :t_s AND (:t_s < end_s OR end_s = :end)),
+            EXISTS (SELECT 1 FROM _burns WHERE {_OWN} AND t_s <= :t_s AND :t_s < t_s + duration_s)""",
+        logged | {"end": run.duration_s},
     )
+    if run.status != "complete" and not in_eclipse:  # the eclipse that it stopped in has an edge, and no row
+        edges = f"SELECT kind FROM _events WHERE {_OWN} AND t_s <= :t_s AND kind IN ('eclipse_entry', 'eclipse_exit')"
+        in_eclipse = reader.all(f"{edges} ORDER BY t_s DESC LIMIT 1", logged) == [("eclipse_entry",)]
     return {"in_eclipse": bool(in_eclipse), "burning": bool(is_burning)}
 
 

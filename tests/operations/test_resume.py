@@ -169,6 +169,21 @@ def test_resume_picks_the_stopped_run_and_then_has_nothing_to_do(stopped, satops
     assert satops("resume", "log.db")[:2] == (0, "Nothing to resume: no run has anything left to fly.\n")
 
 
+def nudge(mission):
+    yield mission.wait("20 d")
+    yield mission.spacecraft["Heron"].do({"burn": {"radial": "1 m/s"}})
+
+
+def test_a_run_with_python_processes_resumes_only_with_them(write, satops):
+    simulator.run(write(SCENARIO), "whole.db", processes=[nudge])
+    with pytest.raises(KeyboardInterrupt):
+        simulator.run("scenario.yaml", "log.db", processes=[nudge], progress=stop_after_one_batch)
+    outcome = satops("resume", "log.db")
+    assert (outcome.code, "had Python processes (nudge)" in outcome.err) == (2, True)
+    assert len(simulator.resume("log.db", processes=[nudge]).show("events", kind="command")) == 1
+    assert contents("log.db") == contents("whole.db")
+
+
 def test_a_failure_is_kept_as_the_run_s_note(write):
     with pytest.raises(ZeroDivisionError):
         simulator.run(write(SCENARIO), "log.db", progress=lambda share: 1 // 0)
