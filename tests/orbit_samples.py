@@ -52,7 +52,9 @@ def omm_json(*objects):
 
 def omm_csv(*objects, delimiter=","):
     text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([objects[0], *(each.values() for each in objects)])
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
+        [objects[0], *(each.values() for each in objects)]
+    )
     return text.getvalue()
 
 

@@ -46,7 +46,7 @@ Station = Annotated[
     list[str] | None,
     typer.Option(metavar="LAT,LON[,METERS]", help="A place, in degrees; NAME= before it names it. Repeatable."),
 ]
-Stations = Annotated[str | None, typer.Option(metavar="FILE", help="Places, as CSV or GeoJSON.")]
+Stations = Annotated[list[str] | None, typer.Option(metavar="FILE", help="Places, as CSV or GeoJSON. Repeatable.")]
 MinElevation = Annotated[str | None, typer.Option(metavar="DEGREES", help="Where a pass begins. Default: 5.")]
 Mask = Annotated[str | None, typer.Option(metavar="FILE", help="The horizon, as CSV or .aem.")]
 End = Annotated[str | None, typer.Option(metavar="DATE", help="In place of --duration.")]
@@ -166,7 +166,7 @@ def _outlook(
     celestrak: str | None,
     select: list[str] | None,
     station: list[str] | None,
-    stations: str | None,
+    stations: list[str] | None,
     min_elevation: str | None,
     mask: str | None,
     start: str | None,
@@ -195,6 +195,5 @@ def _outlook(
         last = None if end is None else parse_run_date(end)
     with named("--duration"):
         duration_s = None if duration is None else parse_quantity(duration, DURATION)
-    return Outlook(
-        tuple(files or ()), query, tuple(select or ()), places, stations, lowest_deg, mask, first, last, duration_s
-    )
+    orbits, wanted, lists = tuple(files or ()), tuple(select or ()), tuple(stations or ())
+    return Outlook(orbits, query, wanted, places, lists, lowest_deg, mask, first, last, duration_s)

@@ -51,4 +51,4 @@ def _from_parts(parts: re.Match[str]) -> float:
     minutes, seconds = read_number(parts["minutes"]), read_number(parts["seconds"] or "0")
     if max(minutes, seconds) >= 60:
         raise InputError("minutes and seconds are below 60")
-    return (int(parts["degrees"]) + minutes / 60 + seconds / 3600) * (1 if parts["sign"] in ("", "+") else -1)
+    return (int(parts["degrees"]) * 3600 + minutes * 60 + seconds) / 3600 * (1 if parts["sign"] in ("", "+") else -1)

@@ -17,6 +17,7 @@ from simulator.propagation.ephemeris import Segment
 
 LONGEST_STEP_S = 10 * DAY
 
+_ROUNDED_S = 1.0  # metadata may give its times to the second
 _WIDEST_STEP_RAD = 1.0  # of a circular orbit at that height; a wider step is no longer good to meters
 _WORST_MISMATCH = 0.3  # between a step and its mean velocity; the curve of the orbit explains under 0.1
 
@@ -83,13 +84,16 @@ class _Block:
             raise InputError(f"{self._place(fault[0])}: {fault[1]}.")
         states = self.metadata.to_gcrf(first, t_s, states)
         self._check_steps(np.diff(t_s), states, warn)
-        start, stop = self._usable("USEABLE_START_TIME", 0), self._usable("USEABLE_STOP_TIME", -1)
+        if self._time("STOP_TIME", -1).since(first) > t_s[-1] + _ROUNDED_S:
+            warn(f"{self._place(-1)}: the states end here, before STOP_TIME. Is the file cut short?")
+        start, stop = self._time("USEABLE_START_TIME", 0), self._time("USEABLE_STOP_TIME", -1)
         for a, b in pairwise([0, *(np.flatnonzero(np.diff(t_s) == 0) + 1), len(t_s)]):
             span = max(start, first.after(t_s[a])), min(stop, first.after(t_s[b - 1]))
             if span[0] < span[1]:
                 yield Segment(*span, t_s[a:b] - span[0].since(first), states[a:b])
 
-    def _usable(self, key: str, index: int) -> Instant:
+    def _time(self, key: str, index: int) -> Instant:
+        """From the metadata, or else that of the state at `index`."""
         given = self.metadata.values.get(key)
         return self.metadata.instant(key, self.time_system) if given else Instant(self._tai_us[index])
 

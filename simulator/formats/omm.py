@@ -12,6 +12,7 @@ from simulator.formats.table import Table
 from simulator.formats.tle import FASTEST_REV_DAY, SGP4_XP, catalog_number, usable_sets
 from simulator.propagation.element_set import ElementSet
 
+_SLOWEST_REV_DAY = 1e-8  # the least that a TLE can hold
 _THEORIES = ("SGP4", "SDP4", "SGP/SGP4", "SGP4/SDP4")
 _ANGLES = ("RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY")
 _CUT_BY_A_SPREADSHEET = re.compile(r"[^T:]* \d\d?:\d\d( ?[AP]M)?", re.IGNORECASE)
@@ -82,7 +83,7 @@ def _element_set(record: Record) -> ElementSet:
     inclination, *angles = (record.number(key, "deg") for key in ("INCLINATION", *_ANGLES))
     bstar = record.number("BSTAR")
     in_range = {
-        "MEAN_MOTION": 0 < revolutions < FASTEST_REV_DAY,
+        "MEAN_MOTION": _SLOWEST_REV_DAY <= revolutions < FASTEST_REV_DAY,
         "ECCENTRICITY": 0 <= eccentricity < 1,
         "INCLINATION": 0 <= inclination <= 180,
         **{key: abs(angle) <= 360 for key, angle in zip(_ANGLES, angles, strict=True)},

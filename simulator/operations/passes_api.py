@@ -52,22 +52,22 @@ def find_passes(
     if not files:
         raise InputError("orbits: the list is empty. Give an orbit file.")
     with named("station"):
-        places, station_file = _places(station)
+        places, station_files = _places(station)
     with named("start"):
         first = None if start is None else parse_run_date(str(start))
     with named("duration"):
         span_s = duration.total_seconds() if isinstance(duration, timedelta) else parse_quantity(duration, DURATION)
     wanted = tuple(map(str, [select] if isinstance(select, str | int) else select))
-    outlook = Outlook(files, None, wanted, places, station_file, min_elevation_deg, start=first, duration_s=span_s)
+    outlook = Outlook(files, None, wanted, places, station_files, min_elevation_deg, start=first, duration_s=span_s)
     prediction = Prediction(outlook)
     found = prediction.passes()
     return [_one_pass(prediction, found, row) for row in range(len(found))]
 
 
-def _places(station: Sequence[float] | File) -> tuple[tuple[ListedStation, ...], str | None]:
+def _places(station: Sequence[float] | File) -> tuple[tuple[ListedStation, ...], tuple[str, ...]]:
     if isinstance(station, str | PathLike):
-        return (), fspath(station)
-    return (parse_station(",".join(map(str, station))),), None
+        return (), (fspath(station),)
+    return (parse_station(",".join(map(str, station))),), ()
 
 
 def _one_pass(prediction: Prediction, found: Passes, row: int) -> Pass:

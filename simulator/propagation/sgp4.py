@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -11,7 +11,7 @@ import numpy as np
 
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import DAY, EARTH_RADIUS, MU, REENTRY_ALTITUDE, TAU
-from simulator.astro.sky import Sky, teme_to_fixed
+from simulator.astro.sky import Sky
 from simulator.astro.time import Instant, on_clock
 from simulator.propagation.element_set import ElementSet
 from simulator.propagation.forces import Forces
@@ -42,9 +42,11 @@ class Sgp4Arc(Arc):
         return self.sky.to_gcrf("TEME", t_s, np.hstack(self.elements.teme(t_s - self.epoch_s)))
 
     def fixed_positions(self, t_s: Floats) -> Floats:
-        positions = self.elements.teme(t_s - self.epoch_s)[0]
-        teme_to_fixed(self.sky.table_for(t_s), t_s, positions)
-        return positions
+        return self._sampler(t_s)
+
+    @cached_property
+    def _sampler(self) -> Callable[[Floats], Floats]:
+        return self.elements.sampler(self.sky)
 
     @cached_property
     def period_s(self) -> float:

@@ -27,7 +27,7 @@ class Outlook:
     query: Query | None = None
     select: tuple[str, ...] = ()
     stations: tuple[ListedStation, ...] = ()
-    station_file: str | None = None
+    station_files: tuple[str, ...] = ()
     min_elevation_deg: float | None = None
     mask_file: str | None = None
     start: Instant | None = None
@@ -49,8 +49,8 @@ class Outlook:
 
     def sites(self, inputs: Inputs) -> list[tuple[str, Site]]:
         listed = list(self.stations)
-        if self.station_file:
-            listed += read_stations(inputs.text(self.station_file), self.station_file, inputs.warn)
+        for file in self.station_files:
+            listed += read_stations(inputs.text(file), file, inputs.warn)
         for name, count in Counter(each.name for each in listed).items():
             if count > 1:
                 raise InputError(f"there are two stations named {quote(name)}. Give each its own name.")

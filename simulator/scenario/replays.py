@@ -1,6 +1,7 @@
 """The scenario that flies orbit files over their own span."""
 
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
@@ -43,14 +44,14 @@ def replay_scenario(outlook: Outlook, switch: Switch = "nearest", track_step: st
         "stations": _stations(outlook),
         "spacecraft": [{"orbit": _orbit(outlook, switch)}],
     }
-    return build(Source("replay", _as_yaml(keys)), inputs)
+    return _built(keys, inputs)
 
 
 def coasting_scenario(outlook: Outlook, start: Instant, duration_s: float) -> Scenario:
     """An OPM without its maneuvers."""
     spacecraft = [{"orbit": _orbit(outlook, "nearest") | {"maneuvers": False}}]
     keys = {"start": _exact(start), "duration": f"{duration_s} s", "spacecraft": spacecraft}
-    return build(Source("passes", _as_yaml(keys)), Inputs(Path()))
+    return _built(keys, Inputs(Path()))
 
 
 def _span(outlook: Outlook, found: Sequence[FoundObject]) -> _Span:
@@ -107,7 +108,7 @@ def _stations(outlook: Outlook) -> list[dict[str, Any]]:
         }
         for each in outlook.stations
     ]
-    listed = [{"file": outlook.station_file}] if outlook.station_file else []
+    listed = [{"file": file} for file in outlook.station_files]
     return [entry | shared for entry in (*typed, *listed)]
 
 
@@ -115,9 +116,14 @@ def _exact(instant: Instant) -> str:
     return instant.to_datetime().isoformat().replace("+00:00", "Z")
 
 
-def _as_yaml(keys: dict[str, Any]) -> str:
+def _built(keys: dict[str, Any], inputs: Inputs) -> Scenario:
+    """Errors lose their place in the YAML, which the user has never seen."""
     yaml, text = YAML(), io.StringIO()
     yaml.width = 4096
     yaml.indent(sequence=4, offset=2)
     yaml.dump(keys, text)
-    return text.getvalue()
+    try:
+        return build(Source("replay", text.getvalue()), inputs)
+    except InputError as error:
+        message = re.sub(r"^replay:\d+: (spacecraft\S*: )?", "", str(error))
+        raise InputError(re.sub("^track_step", "--track-step", message)) from None

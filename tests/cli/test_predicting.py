@@ -18,7 +18,6 @@ from simulator.astro.time import timescale
 from simulator.cli import columns
 from simulator.cli.options import RowFormat
 from simulator.formats.dates import parse_instant
-from simulator.operations.passes_api import find_passes
 from tests.flights import GOES_19, ISS, SENTINEL_2A
 from tests.orbit_samples import ISS_OMM, iss_history, maneuver, oem, oem_segment, omm_json, opm
 
@@ -52,9 +51,9 @@ def test_passes_are_skyfields(passes):
     assert [row["max_elevation_deg"] for row in found] == pytest.approx(heights, abs=0.02)
 
 
-@pytest.mark.parametrize(("tle", "place"), [(ISS, (52.2, 4.4)), (SENTINEL_2A, (-45, 170)), (GOES_19, (10, -70))])
+@pytest.mark.parametrize(("tle", "place"), [(ISS, (52.2, 4.4)), (SENTINEL_2A, (55, -110)), (GOES_19, (10, -70))])
 def test_a_pass_is_visible_when_skyfield_finds_it_sunlit_in_a_dark_sky(write, tle, place):
-    found = find_passes(write(tle, "orbit.txt"), place, start="2026-08-22", duration="3 d")
+    found = simulator.find_passes(write(tle, "orbit.txt"), place, start="2026-08-22", duration="3 d")
     satellite, observer = EarthSatellite(*tle.split("\n")), de421()["earth"] + wgs84.latlon(*place)
     for each in found:
         times = timescale().linspace(*map(timescale().from_datetime, (each.aos, each.los)), 40)
@@ -201,6 +200,11 @@ def test_a_replay_flies_its_files_own_span_or_the_one_given(satops, write):
     assert run_span(satops, *history, "--duration", "2h", "--switch", "latest") == ["08-22T03:00", "08-22T05:00"]
     assert run_span(satops, history[1]) == ["08-22T03:00", "08-23T03:00"]
     assert run_span(satops, write(oem(oem_segment([60, 360, 600])), "a.oem")) == ["08-22T00:01", "08-22T00:10"]
+
+
+def test_a_replay_beyond_an_ephemeris_is_refused_without_a_word_of_its_hidden_scenario(satops, write):
+    outcome = satops("replay", write(oem(oem_segment([0, 60])), "a.oem"), "--duration", "1h")
+    assert (outcome.code, outcome.err[:29]) == (2, "the ephemeris of Probe covers")
 
 
 def test_a_replay_of_a_wrong_file_names_it_and_makes_no_log(satops, write, tmp_path):

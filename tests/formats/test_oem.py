@@ -106,6 +106,11 @@ def test_the_span_honors_useable_times_and_bridges_only_gaps_of_one_step():
     assert [(a.since(start), b.since(start)) for a, b in ephemeris(oem(*parts)).spans()] == [(60, 1680), (2400, 3600)]
 
 
+def test_a_file_that_ends_before_its_stop_time_warns():
+    assert read(oem(oem_segment(HOUR, STOP_TIME=stamp(3600))))[1] == []
+    assert "cut short" in read(oem(oem_segment(HOUR, STOP_TIME=stamp(3720))))[1][0]
+
+
 def test_sparse_states_warn():
     assert "30 min apart" in read(oem(oem_segment([0, 1800, 3600])))[1][0]
 

@@ -21,11 +21,15 @@ def test_vallados_verification_sets_are_read_as_the_sgp4_package_reads_them():
     for ours, first, second in zip(sets, lines[::2], lines[1::2], strict=True):
         theirs = Satrec.twoline2rv(first, second)
         assert (ours.norad_id, ours.name) == (theirs.satnum, None)
-        assert ours.epoch.unix_us / 86400e6 == pytest.approx(theirs.jdsatepoch - 2440587.5 + theirs.jdsatepochF, abs=1e-10)
+        assert ours.epoch.unix_us / 86400e6 == pytest.approx(
+            theirs.jdsatepoch - 2440587.5 + theirs.jdsatepochF, abs=1e-10
+        )
         assert [ours.mean_motion * 60, ours.eccentricity, ours.inclination, ours.bstar] == pytest.approx(
             [theirs.no_kozai, theirs.ecco, theirs.inclo, theirs.bstar], rel=1e-12
         )
-        assert [ours.raan, ours.arg_perigee, ours.mean_anomaly] == pytest.approx([theirs.nodeo, theirs.argpo, theirs.mo])
+        assert [ours.raan, ours.arg_perigee, ours.mean_anomaly] == pytest.approx(
+            [theirs.nodeo, theirs.argpo, theirs.mo]
+        )
 
 
 @pytest.mark.parametrize(

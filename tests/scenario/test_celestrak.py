@@ -56,7 +56,11 @@ def load(**query):
 
 @pytest.mark.parametrize(
     ("query", "asked"),
-    [({"catnr": 25544}, "CATNR=25544"), ({"group": "Stations"}, "GROUP=stations"), ({"name": "a&b c"}, "NAME=A%26B%20C")],
+    [
+        ({"catnr": 25544}, "CATNR=25544"),
+        ({"group": "Stations"}, "GROUP=stations"),
+        ({"name": "a&b c"}, "NAME=A%26B%20C"),
+    ],
 )
 def test_a_query_asks_for_json(server, query, asked):
     assert load(**query).spacecraft[0].name == "ISS (ZARYA)"
@@ -72,7 +76,9 @@ def test_a_reply_is_kept_for_two_hours(server, wait):
     assert counts == [1, 1, 2]
 
 
-@pytest.mark.parametrize("reply", [(200, "Invalid query"), (200, "[]"), (301, "Moved"), (404, "No GP data"), (500, "Oops")])
+@pytest.mark.parametrize(
+    "reply", [(200, "Invalid query"), (200, "[]"), (301, "Moved"), (404, "No GP data"), (500, "Oops")]
+)
 def test_an_error_reply_is_quoted_and_neither_followed_nor_asked_for_again(server, wait, reply):
     server.reply = reply
     for _ in range(2):
@@ -85,7 +91,9 @@ def test_an_error_reply_is_quoted_and_neither_followed_nor_asked_for_again(serve
     assert load(group="noaa").warnings == ()
 
 
-@pytest.mark.parametrize(("reply", "requests"), [((403, "Blocked"), 1), ((403, NOT_UPDATED), 2), ((404, "No GP data"), 2)])
+@pytest.mark.parametrize(
+    ("reply", "requests"), [((403, "Blocked"), 1), ((403, NOT_UPDATED), 2), ((404, "No GP data"), 2)]
+)
 def test_only_a_block_or_an_outage_stops_other_queries(server, reply, requests):
     server.reply = reply
     for number in (1, 2):

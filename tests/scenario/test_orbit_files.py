@@ -109,7 +109,10 @@ def test_an_opms_finite_maneuver_lasts_as_long_as_it_says(scenario, fly):
 
 
 def test_a_maneuver_that_cannot_be_flown_is_never_dropped_in_silence(scenario):
-    text, late = opm(maneuver(-60, "RTN", (0, 1e-3, 0)), maneuver(60, "RTN", (0, 1e-3, 0))), {"start": "2026-08-22T01:00"}
+    text, late = (
+        opm(maneuver(-60, "RTN", (0, 1e-3, 0)), maneuver(60, "RTN", (0, 1e-3, 0))),
+        {"start": "2026-08-22T01:00"},
+    )
     assert "before the state's epoch" in simulator.load(scenario(text)).warnings[0]
     with pytest.raises(InputError, match="between its epoch and the start"):
         simulator.load(scenario(text, run=late))

@@ -19,7 +19,7 @@ def check(scenario: Scenario, inputs: Inputs) -> None:
         elif reach_s < needed_s - _ROUNDING_S:
             cause = (
                 f"the run lasts until {scenario.start.after(needed_s).utc}. "
-                "Shorten it, or set 'propagator: numerical' to fly on from the state at the start."
+                "Shorten it. In a scenario, 'propagator: numerical' flies on from the state at the start."
             )
         else:
             continue
