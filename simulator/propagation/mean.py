@@ -7,15 +7,18 @@ import numpy as np
 
 from simulator.astro.arrays import Floats, unit
 from simulator.astro.compiled import kernel
-from simulator.astro.constants import MU, TAU
+from simulator.astro.constants import EARTH_RADIUS, MU, TAU
 from simulator.astro.elements import Elements, eccentric_anomaly, true_anomaly
 from simulator.planning.secular import j2_drift
+from simulator.propagation.forces import OBLATE
+from simulator.propagation.numerical import NumericalArc, ThrustArc
 from simulator.propagation.trajectory import Arc, Trajectory
 
 _SAMPLES = 96  # evenly in eccentric anomaly, which resolves the perigee up to an eccentricity of 0.95
 _LONGEST_AVERAGE_S = 10 * 86400.0  # farther out, the Moon and Sun leave no orbit to average over
 # Below this eccentricity, J2's ripple repeats from node to node; above it, from perigee to perigee.
 _NEARLY_CIRCULAR = 0.05
+_THICK_AIR_KM = 150.0
 
 
 def osculating_elements(arc: Arc, t_s: float) -> Elements:
@@ -32,6 +35,8 @@ def mean_elements(flight: Arc | Trajectory, t_s: float) -> Elements:
     """
     arc = flight.arc_at(t_s) if isinstance(flight, Trajectory) else flight
     orbit = osculating_elements(arc, t_s)
+    if isinstance(arc, NumericalArc) and orbit.is_closed:
+        arc = _coasting(arc, t_s, orbit)
     if arc.propagator == "two-body" or not orbit.period < _LONGEST_AVERAGE_S:
         return orbit
     rotation = arc.sky.rotation("TOD", t_s)
@@ -45,6 +50,13 @@ def mean_elements(flight: Arc | Trajectory, t_s: float) -> Elements:
             break
         orbit = averaged
     return orbit
+
+
+def _coasting(arc: NumericalArc, t_s: float, orbit: Elements) -> Arc:
+    """Without the thrust or the plunge that would leave no one orbit to average."""
+    if arc.propagator == "numerical" and orbit.perigee_radius < EARTH_RADIUS + _THICK_AIR_KM:
+        return NumericalArc(arc.sky, t_s, arc.state(t_s), arc.mass_kg(t_s), OBLATE)
+    return arc.restart(t_s, arc.state(t_s), arc.mass_kg(t_s)) if isinstance(arc, ThrustArc) else arc
 
 
 def _revolution(orbit: Elements) -> tuple[Floats, Floats]:
