@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simulator.astro.arrays import Floats
+from simulator.astro.elements import Elements
 from simulator.astro.geodesy import geodetic
 from simulator.astro.sky import Sky
 from simulator.log.reader import Reader
 from simulator.log.topic import NOT_AN_EDGE
 from simulator.log.topics import name_condition
 from simulator.operations.arc_rows import logged_trajectory
+from simulator.propagation.mean import mean_elements, osculating_elements
+from simulator.propagation.numerical import ThrustArc
 from simulator.propagation.trajectory import Arc, Trajectory
 from simulator.scenario.model import Spacecraft
 
@@ -51,6 +54,16 @@ class Flight:
 
     def pieces(self) -> Iterator[Piece]:
         return map(Piece._make, self.trajectory.spans(self.from_s, self.to_s))
+
+    def mean_orbit(self, t_s: float) -> Elements:
+        """During a burn, the orbit that a cutoff would leave. The last revolution before a reentry has no mean."""
+        arc = self.trajectory.arc_at(t_s)
+        orbit = osculating_elements(arc, t_s)
+        if t_s + orbit.period / 2 > self.reentry_s:
+            return orbit
+        if isinstance(arc, ThrustArc):
+            arc = arc.restart(t_s, arc.state(t_s), arc.mass_kg(t_s))
+        return mean_elements(arc, t_s)
 
     def fixed_states(self, t_s: Floats) -> Floats:
         return self.trajectory.sky.from_gcrf("ITRF", t_s, self.trajectory.states(t_s))

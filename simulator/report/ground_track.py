@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.astro.arrays import Floats
 from simulator.report.flights import Flight
-from simulator.report.sampling import paced_over_ground
+from simulator.report.sampling import flight_times
 
 _TURN = math.radians(3)  # a chord this long leaves the track by about 2 km
 _WIDEST_STEP_DEG = 5.0  # of longitude, which changes fast near a pole
@@ -15,7 +15,7 @@ _MOST_SPLITS = 6
 
 def ground_track(flight: Flight) -> Floats:
     """Rows of time, longitude and latitude in degrees, and altitude in km."""
-    t_s = np.unique(np.concatenate([paced_over_ground(piece, _TURN).t_s for piece in flight.pieces()]))
+    t_s = flight_times(flight.pieces(), _TURN)
     track = np.column_stack([t_s, flight.places(t_s)])
     for _ in range(_MOST_SPLITS):
         wide = np.flatnonzero(np.abs(wrapped_deg(np.diff(track[:, 1]))) > _WIDEST_STEP_DEG)

@@ -1,6 +1,7 @@
 """Choosing the times at which to sample a flight: closely where it turns fast, and sparsely elsewhere."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -38,9 +39,9 @@ def paced(piece: Piece, turn: float, fewest: int = 2, slowest_rate: float = 0.0)
     return samples
 
 
-def paced_over_ground(piece: Piece, turn: float) -> Samples:
-    """For a ground track, which moves even under a spacecraft that stands still."""
-    return paced(piece, turn, slowest_rate=EARTH_RATE)
+def flight_times(pieces: Iterable[Piece], turn: float) -> Floats:
+    """Times through all the pieces. They keep up with the Earth too, which turns under a spacecraft far out."""
+    return np.unique(np.concatenate([paced(piece, turn, slowest_rate=EARTH_RATE).t_s for piece in pieces]))
 
 
 def ephemeris(piece: Piece, tolerance_km: float) -> Samples:

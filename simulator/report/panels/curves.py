@@ -10,13 +10,12 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import EARTH_RADIUS, GEO_RADIUS
 from simulator.astro.elements import Elements
-from simulator.propagation.mean import mean_elements, osculating_elements
-from simulator.propagation.numerical import ThrustArc
-from simulator.report.flights import Flight, LoggedRun, Piece
+from simulator.propagation.mean import osculating_elements
+from simulator.report.flights import Flight, LoggedRun
 from simulator.report.ground_track import wrapped_deg
 from simulator.report.panels.offsets import node_offsets_km, phase_leads_deg
 from simulator.report.panels.thinning import Json, Notes, evenly, packed, with_extremes
-from simulator.report.sampling import paced_over_ground
+from simulator.report.sampling import flight_times
 from simulator.scenario.fields import seconds_since
 from simulator.scenario.rules import Keep, KeepAltitude, KeepGroundTrack, KeepPhase, KeepSlot
 
@@ -94,9 +93,8 @@ class Curves:
     def _mean_orbits(self) -> tuple[Floats, list[Elements]]:
         """On both sides of each burn, and evenly between."""
         flight, most = self._flight, self._points.mean
-        pieces = [piece for piece in flight.pieces() if not _is_short_burn(piece)] or list(flight.pieces())
         times = []
-        for piece in pieces:
+        for piece in flight.pieces():
             count = math.ceil(most / 2 * (piece.to_s - piece.from_s) / flight.to_s) + 1
             times += np.linspace(piece.from_s, max(piece.to_s - _BEFORE_THE_END_S, piece.from_s), count).tolist()
         if len(times) > 2 * most:
@@ -104,15 +102,16 @@ class Curves:
                 "curves", f"Mean altitude is sampled at {2 * most:,} times, and not at every change of orbit."
             )
         times = evenly(times, 2 * most)
-        return np.array(times), [_mean_orbit(flight, t_s) for t_s in times]
+        return np.array(times), [flight.mean_orbit(t_s) for t_s in times]
 
     def _slot_charts(self) -> list[Json]:
         slots = [(keeper, keeper.goal) for keeper in self._keepers if isinstance(keeper.goal, KeepSlot)]
         pieces = [p for p in self._flight.pieces() if slots or _is_geostationary(osculating_elements(p.arc, p.from_s))]
         if not pieces:
             return []
-        t_s = np.unique(np.concatenate([paced_over_ground(piece, _GEO_TURN).t_s for piece in pieces]))
-        t_s = t_s[t_s >= min((keeper.from_s for keeper, _ in slots), default=0.0)]
+        t_s = flight_times(pieces, _GEO_TURN)
+        edges = [edge for keeper, _ in slots for edge in (keeper.from_s, keeper.to_s)]
+        t_s = np.union1d(t_s[t_s >= min(edges, default=0.0)], edges)
         longitudes, latitudes, _ = self._flight.places(t_s).T
         longitudes = np.unwrap(longitudes, period=360)
         east_west, north_south = [], []
@@ -143,15 +142,18 @@ class Curves:
 
     def _offset_charts(self) -> Iterator[Json]:
         for keeper in self._keepers:
-            goal = keeper.goal
+            goal, from_s, to_s = keeper
             if isinstance(goal, KeepGroundTrack):
-                line = self._line("offset", *node_offsets_km(self._flight, goal, keeper.from_s, keeper.to_s))
-                yield _chart("Ground track at the equator", "km east", [line], [keeper.band(0.0, goal.tolerance)])
+                t_s, values = node_offsets_km(self._flight, goal, from_s, to_s)
+                title, unit, band = "Ground track at the equator", "km east", keeper.band(0.0, goal.tolerance)
             elif isinstance(goal, KeepPhase):
-                t_s = np.linspace(keeper.from_s, keeper.to_s, self._points.mean // 2)
-                line = self._line("lead", *phase_leads_deg(self._run, self._flight, goal, t_s))
+                t_s, values = phase_leads_deg(self._run, self._flight, goal, from_s, to_s)
+                title, unit = f"Lead over {goal.target}", "°"
                 band = keeper.band(math.degrees(goal.angle), math.degrees(goal.tolerance))
-                yield _chart(f"Lead over {goal.target}", "°", [line], [band])
+            else:
+                continue
+            if len(t_s):
+                yield _chart(title, unit, [self._line("offset", t_s, values)], [band])
 
     def onboard(self) -> list[Json]:
         entry = self._flight.design.entry
@@ -183,18 +185,6 @@ class Curves:
 
 def _chart(title: str, unit: str, lines: list[Json], bands: list[Band] | None = None, **more: object) -> Json:
     return {"title": title, "unit": unit, "lines": lines, "bands": [band._asdict() for band in bands or []], **more}
-
-
-def _mean_orbit(flight: Flight, t_s: float) -> Elements:
-    """The last revolution has no mean: an average would take in the plunge that follows it."""
-    arc = flight.trajectory.arc_at(t_s)
-    orbit = osculating_elements(arc, t_s)
-    return orbit if t_s + orbit.period / 2 > flight.reentry_s else mean_elements(arc, t_s)
-
-
-def _is_short_burn(piece: Piece) -> bool:
-    """An average over a revolution of such an arc would thrust for far longer than the burn did."""
-    return isinstance(piece.arc, ThrustArc) and piece.to_s - piece.from_s < piece.arc.period_s
 
 
 def _is_geostationary(orbit: Elements) -> bool:

@@ -1,4 +1,4 @@
-"""How far a flight was from its ground track's grid, and from its place beside another."""
+"""How far a flight was from its ground track's grid, and from its place beside another, as the keepers measure it."""
 
 import math
 
@@ -6,41 +6,40 @@ import numpy as np
 
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import EARTH_RADIUS
-from simulator.propagation.mean import mean_elements
+from simulator.guidance.keepers.ground_track import node_longitudes
+from simulator.guidance.keepers.phase import angles_along
+from simulator.guidance.steps import Unreachable
+from simulator.propagation.mean import osculating_elements
 from simulator.report.flights import Flight, LoggedRun
 from simulator.report.ground_track import wrapped_deg
-from simulator.report.sampling import paced
+from simulator.report.sampling import flight_times
 from simulator.scenario.rules import KeepGroundTrack, KeepPhase
 
-_NODE_SEARCH_TURN = 0.5
-_NEWTON_STEPS = 3
+_FLAT = math.sin(math.radians(1))  # nearer the equator than this, a node is no place to count from
+_PHASE_TURN = 0.4  # radians between samples, which shows the ripple within a revolution
 
 
 def node_offsets_km(flight: Flight, goal: KeepGroundTrack, from_s: float, to_s: float) -> tuple[Floats, Floats]:
     """The times of the ascending nodes, and how far east each is of the grid through the first."""
-    t_s = np.unique(np.concatenate([paced(piece, _NODE_SEARCH_TURN).t_s for piece in flight.pieces()]))
-    heights = flight.fixed_states(t_s)[:, 2]
-    t_s = t_s[:-1][(heights[:-1] < 0) & (heights[1:] >= 0)]
-    for _ in range(_NEWTON_STEPS if len(t_s) else 0):
-        states = flight.fixed_states(t_s)
-        t_s = np.sort(np.clip(t_s - states[:, 2] / states[:, 5], flight.from_s, flight.to_s))
-    t_s = t_s[(t_s >= from_s) & (t_s <= to_s)]
-    if not len(t_s):
-        return t_s, t_s
-    longitudes = flight.places(t_s)[:, 0]
+    try:
+        t_s, longitudes = node_longitudes(flight.trajectory, from_s, to_s)
+    except Unreachable:  # there are no nodes, as the log says too
+        return np.empty(0), np.empty(0)
     tracks = goal.revolutions // math.gcd(goal.revolutions, goal.days)
-    return t_s, np.radians(wrapped_deg(tracks * (longitudes - longitudes[0])) / tracks) * EARTH_RADIUS
+    east_deg = wrapped_deg(tracks * np.degrees(longitudes - longitudes[:1])) / tracks
+    return t_s[t_s <= to_s], np.radians(east_deg[t_s <= to_s]) * EARTH_RADIUS
 
 
-def phase_leads_deg(run: LoggedRun, flight: Flight, goal: KeepPhase, t_s: Floats) -> tuple[Floats, Floats]:
-    """The lead in mean argument of latitude, for as long as the target flies."""
+def phase_leads_deg(
+    run: LoggedRun, flight: Flight, goal: KeepPhase, from_s: float, to_s: float
+) -> tuple[Floats, Floats]:
+    """The lead in argument of latitude, for as long as the target flies."""
     target = run.flight(run.spacecraft_named([goal.target])[0])
     if target is None:
-        return t_s[:0], t_s[:0]
-
-    def arguments_deg(of: Flight) -> Floats:
-        orbits = [mean_elements(of.trajectory, t) for t in t_s.tolist()]
-        return np.degrees([orbit.arg_perigee + orbit.mean_anomaly for orbit in orbits])
-
-    t_s, angle = t_s[t_s <= target.to_s], math.degrees(goal.angle)
-    return t_s, angle + wrapped_deg(arguments_deg(flight) - arguments_deg(target) - angle)
+        return np.empty(0), np.empty(0)
+    t_s = flight_times(flight.pieces(), _PHASE_TURN)
+    t_s = t_s[(t_s >= from_s) & (t_s <= min(to_s, target.to_s))]
+    both = flight.trajectory, target.trajectory
+    is_flat = any(math.sin(osculating_elements(each.arc_at(from_s), from_s).inclination) < _FLAT for each in both)
+    own, other = (angles_along(each, t_s, is_flat) for each in both)
+    return t_s, math.degrees(goal.angle) + wrapped_deg(np.degrees(own - other - goal.angle))

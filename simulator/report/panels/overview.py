@@ -9,7 +9,6 @@ import numpy as np
 from simulator.astro.constants import DAY, EARTH_RADIUS, EARTH_RATE, FLATTENING, MU
 from simulator.astro.time import MICRO, utc_spans
 from simulator.geometry.sites import Site
-from simulator.propagation.mean import mean_elements
 from simulator.report.flights import Flight, LoggedRun
 from simulator.report.panels.thinning import Json, Limits, Notes, evenly, packed
 
@@ -108,7 +107,7 @@ def fleet(run: LoggedRun, numbers: Sequence[int]) -> list[Json]:
 
 
 def last_orbit(flight: Flight) -> Json:
-    orbit = mean_elements(flight.trajectory, flight.to_s)
+    orbit = flight.mean_orbit(flight.to_s)
     return {
         "perigee_km": round(orbit.perigee_radius - EARTH_RADIUS, 1),
         "apogee_km": round(orbit.apogee_radius - EARTH_RADIUS, 1) if orbit.is_closed else None,
