@@ -48,7 +48,7 @@ def find_passes(
     `start` defaults to now; without a zone it is UTC. Passes begin at 5 degrees unless `min_elevation_deg` or
     the file of stations says otherwise. `select` takes catalog numbers, names and globs. Raises InputError.
     """
-    files = tuple(map(fspath, [orbits] if isinstance(orbits, str | PathLike) else orbits))
+    files = tuple(fspath(each) for each in ([orbits] if isinstance(orbits, str | PathLike) else orbits))
     if not files:
         raise InputError("orbits: the list is empty. Give an orbit file.")
     with named("station"):

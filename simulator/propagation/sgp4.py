@@ -102,7 +102,7 @@ def flyable_sets(sets: Sequence[ElementSet], switch: Switch) -> tuple[list[Eleme
     The next set that does fly shows that the object was still in orbit. With none, the decay is real.
     """
     *earlier, last = _in_order(sets)
-    kept, dropped = [last], []
+    kept, dropped = [last], list[ElementSet]()
     is_in_orbit_later = _flies(last, 0.0, 0.0)
     for index in reversed(range(len(earlier))):
         each, share = earlier[index], 0.5 if switch == "nearest" else 1.0

@@ -46,7 +46,8 @@ def _members(entry: SpacecraftEntry, index: int, inputs: Inputs, where: str) -> 
 
 
 def _as_state(opm: OrbitParameters) -> StateOrbit:
-    return StateOrbit.model_construct(position=opm.state[:3], velocity=opm.state[3:], epoch=opm.epoch)
+    x, y, z, vx, vy, vz = opm.state
+    return StateOrbit.model_construct(position=(x, y, z), velocity=(vx, vy, vz), epoch=opm.epoch)
 
 
 def _spread(members: list[Spacecraft], entry: SpacecraftEntry) -> list[Spacecraft]:

@@ -10,8 +10,7 @@ from simulator.errors import InputError
 from simulator.formats.opm import OrbitParameters
 from simulator.formats.tle import read_tle
 from simulator.propagation.sgp4 import Switch
-from simulator.scenario.catalog import ElementHistory as ElementHistory
-from simulator.scenario.catalog import FoundObject, histories, matching, objects_in, screened
+from simulator.scenario.catalog import ElementHistory, FoundObject, histories, matching, objects_in, screened
 from simulator.scenario.celestrak import QUERY_KEYS, Query, fetch
 from simulator.scenario.fields import Name, Refusal, Section
 from simulator.scenario.inputs import Inputs

@@ -99,7 +99,7 @@ def _stations(outlook: Outlook) -> list[dict[str, Any]]:
     shared: dict[str, Any] = {"mask": {"file": outlook.mask_file}} if outlook.mask_file else {}
     if outlook.min_elevation_deg is not None:
         shared["min_elevation"] = outlook.min_elevation_deg
-    typed = [
+    typed: list[dict[str, Any]] = [
         {
             "name": each.name,
             "latitude": each.latitude_deg,
