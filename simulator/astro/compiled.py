@@ -19,8 +19,8 @@ from simulator.resources import cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _IMPORT = re.compile(rb"^from (simulator[\w.]*) import", re.MULTILINE)
-# The one fastmath flag fuses a multiply and an add. It assumes nothing about NaN.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+# No fastmath flag: even fusing a multiply and an add makes freshly compiled code round unlike cached code.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).parents[2]
 
 
