@@ -8,7 +8,7 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import DAY, EARTH_RADIUS
 from simulator.guidance.keepers.band import Band, Errors, Exit
-from simulator.guidance.keepers.law import Correction, Report, Return, closed_orbit
+from simulator.guidance.keepers.law import Correction, Report, closed_orbit
 from simulator.guidance.keepers.trains import Layout
 from simulator.guidance.steps import Pilot, Unreachable
 from simulator.propagation.mean import mean_elements
@@ -24,7 +24,7 @@ class AltitudeKeeper:
     altitude_km: float
     tolerance_km: float
 
-    def review(self, pilot: Pilot, until_s: float, returning: Return | None) -> Correction | None:
+    def review(self, pilot: Pilot, until_s: float, last: Correction | None) -> Correction | None:
         period_s = closed_orbit(pilot.trajectory, pilot.now_s).period
         band = Band.of(self.tolerance_km, pilot.thruster.size_error)
         from_s, block_s = pilot.now_s, _BLOCK_REVOLUTIONS * period_s

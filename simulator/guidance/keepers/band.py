@@ -12,10 +12,10 @@ from simulator.guidance.keepers.law import Return
 _TRIGGER = 0.98  # the rest covers what lies between samples
 _HYSTERESIS = 0.01  # a plan stays this far inside the trigger, so that it does not set off the next
 _AIM = 0.92  # the rest covers the difference between a planned burn and the flown one
-_LEAST_AIM = 0.4
 # A burn that reverses a drift errs by twice its share of that drift, which doubles again in the depth
 # of the parabola, and that depth is two tolerances.
 _DEPTH_PER_SIZE_ERROR = 8
+_MOST_SHORTFALL = 0.3  # of the aim; beyond this it is cheaper to trim an overshoot
 
 
 class Errors(NamedTuple):
@@ -55,7 +55,7 @@ class Band:
     @classmethod
     def of(cls, tolerance: float, size_error: float, reserve: float = 0.0) -> "Band":
         """`reserve` is a share of the tolerance that is kept free on both sides."""
-        aim = max(_AIM - reserve - _DEPTH_PER_SIZE_ERROR * size_error, _LEAST_AIM)
+        aim = (_AIM - reserve) * (1 - min(_DEPTH_PER_SIZE_ERROR * size_error, _MOST_SHORTFALL))
         return cls(tolerance, tolerance * (_TRIGGER - reserve), tolerance * aim)
 
     def excess(self, error: float) -> float:
@@ -64,7 +64,8 @@ class Band:
     def first_exit(self, errors: Errors, returning: Return | None = None) -> Exit | None:
         outside = np.abs(errors.values) > self.trigger
         if returning:
-            outside &= (errors.t_s > returning.until_s) | (errors.values * returning.side < 0)
+            beyond = errors.values * returning.side
+            outside &= (errors.t_s > returning.until_s) | (beyond < 0) | (beyond > returning.farthest)
         if not outside.any():
             return None
         first = int(np.argmax(outside))
@@ -76,7 +77,7 @@ class Band:
         Each sample allows a range of x, and the ranges are intersected in order of time until none is left.
         For a steady pull, the error is a parabola, and this puts its vertex on the far edge.
         """
-        near_edge = np.where(errors.t_s < near.until_s, np.inf, self.trigger - _HYSTERESIS * self.tolerance)
+        near_edge = np.where(errors.t_s < near.until_s, near.farthest, self.trigger) - _HYSTERESIS * self.tolerance
         top, bottom = (near_edge, -self.aim) if near.side > 0 else (self.aim, -near_edge)
         least = np.maximum.accumulate((errors.values - top) / lag)
         most = np.minimum.accumulate((errors.values - bottom) / lag)

@@ -23,7 +23,7 @@ from simulator.propagation.trajectory import Trajectory
 SIDEREAL_DAY_S = TAU / EARTH_RATE
 SAMPLE_STEP_S = SIDEREAL_DAY_S / 48  # misses a daily peak by 0.2% at most
 
-_SWING_SHARE = 0.6  # of the band, for the daily swing; the drift gets the rest
+_SWING_SHARE = 0.65  # of the aim, for the daily swing; the drift gets the rest
 _LUNAR_MONTH_DAYS = 28  # over which the Moon's part in the eccentricity cancels
 _SHORTEST_CYCLE_S = 5 * DAY
 # A north-south burn turns the plane by two tolerances. Two sigmas of its pointing error, if radial, shift the
@@ -36,6 +36,7 @@ class EastWestKeeper(DriftKeeper):
     longitude: float
     tolerance: float
     subject = "the longitude"
+    most_ripple = 0.9
     holds_ripple = True
 
     def band(self, pilot: Pilot) -> Band:
@@ -55,8 +56,8 @@ class EastWestKeeper(DriftKeeper):
         errors = np.unwrap(angles_along(trajectory, times, True) - turned - self.longitude)
         return Errors(times, errors - TAU * np.rint(errors[0] / TAU)).finite()
 
-    def steering(self, trajectory: Trajectory, layout: Layout) -> Steering:
-        return _SunPointing(trajectory, layout, _SWING_SHARE * self.tolerance / 2)
+    def steering(self, pilot: Pilot, layout: Layout) -> Steering:
+        return _SunPointing(pilot.trajectory, layout, _SWING_SHARE * self.band(pilot).aim / 2)
 
 
 class _SunPointing:

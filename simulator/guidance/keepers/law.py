@@ -1,5 +1,6 @@
 """What every keeper is asked, and what it answers."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -29,10 +30,11 @@ class Push(NamedTuple):
 
 
 class Return(NamedTuple):
-    """An error that is on its way back is left outside one side of its band, +1 or -1, until a time."""
+    """An error that is on its way back may stay outside one side of its band, +1 or -1, so long and so far."""
 
     side: int
-    until_s: float
+    until_s: float = -math.inf
+    farthest: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,13 @@ class Correction:
     exit_s: float
     excess: float = 0.0
     returning: Return | None = None
+    is_hurried: bool = False
     axis: str = ""
 
     def start_s(self, pilot: Pilot) -> float:
         """The first ignition."""
         first = self.pushes[0]
-        size = float(np.hypot(first.prograde, first.normal))
+        size = math.hypot(first.prograde, first.normal)
         length_s = pilot.thruster.duration_s(size, pilot.trajectory.mass_kg(pilot.now_s))
         return on_clock(max(first.t_s - length_s / 2, pilot.now_s))
 
@@ -71,9 +74,10 @@ class Report(NamedTuple):
 
 
 class Keeper(Protocol):
-    def review(self, pilot: Pilot, until_s: float, returning: Return | None) -> Correction | None:
+    def review(self, pilot: Pilot, until_s: float, last: Correction | None) -> Correction | None:
         """The next correction, or None if none has to begin before `until_s`. It changes nothing.
 
+        `last` is the one before, unless something else has moved the spacecraft since.
         Raises Unreachable if the band cannot be held.
         """
 

@@ -24,11 +24,12 @@ from simulator.propagation.trajectory import Trajectory
 Tilts = NDArray[np.complex128]
 
 _SPEED = EARTH_RATE * GEO_RADIUS
-_LEAD_S = 1.5 * SIDEREAL_DAY_S  # half a day to the node, and a day to let east-west burns go first
+_LEAD_S = 2 * SIDEREAL_DAY_S  # half a day to the node, and the rest to let east-west burns go first
 _YEAR_DAYS = 365
 _WASTE_WEIGHT = 4  # a day's worth of wasted propellant must buy this many more days between burns
 _SHORTEST_STAY = 0.3  # of the longest on offer
 _SPARE_THRUST = 1.5  # the half-yearly wobble speeds the drift up by a third at times
+_WEAK_RESERVE = 0.1  # of the tolerance: a weak engine stays at the edge, and must be free for east-west burns too
 _STARTS = (np.linspace(0, 1, 13)[1:, None] * np.exp(1j * np.linspace(0, TAU, 72, endpoint=False))).ravel()
 
 
@@ -48,11 +49,16 @@ class NorthSouthKeeper:
     tolerance: float
 
     def review(self, pilot: Pilot, until_s: float) -> Correction | None:
-        band = Band.of(self.tolerance, pilot.thruster.size_error)
+        is_weak = _largest_burn(pilot) < self.tolerance * _SPEED
+        band = Band.of(self.tolerance, pilot.thruster.size_error, _WEAK_RESERVE * is_weak)
         times = np.arange(pilot.now_s, until_s + _LEAD_S + SIDEREAL_DAY_S, SAMPLE_STEP_S)
         fixed = pilot.trajectory.sky.from_gcrf("ITRF", times, pilot.trajectory.states(times))
         leaves = band.first_exit(Errors(times, geodetic(np.ascontiguousarray(fixed[:, :3]))[:, 0]))
         return None if leaves is None else _correct(pilot, band, leaves)
+
+
+def _largest_burn(pilot: Pilot) -> float:
+    return acceleration(pilot) * LONGEST_ARC / EARTH_RATE
 
 
 def _correct(pilot: Pilot, band: Band, leaves: Exit) -> Correction:
@@ -62,7 +68,7 @@ def _correct(pilot: Pilot, band: Band, leaves: Exit) -> Correction:
     change = _best_start(tilt, drift, band) - tilt
     # A burn toward the north moves the tilt against the direction of flight.
     ahead = cmath.phase(1j * change) - orbit.raan - orbit.arg_perigee - orbit.mean_anomaly
-    needed, most = abs(change) * _SPEED, acceleration(pilot) * LONGEST_ARC / EARTH_RATE
+    needed, most = abs(change) * _SPEED, _largest_burn(pilot)
     offsets = _arcs_about_a_node(most, abs(drift[-1]) / _YEAR_DAYS * _SPEED) if needed > most else [0.0]
     at_a_node = sum(map(math.cos, offsets))
     size = min(needed / (2 * at_a_node), most) if needed > most else needed

@@ -62,7 +62,7 @@ class PhaseKeeper(DriftKeeper):
         errors = np.unwrap(lead - self.angle)
         return Errors(times, errors - TAU * np.rint(errors[0] / TAU)).finite()
 
-    def steering(self, trajectory: Trajectory, layout: Layout) -> Steering:
+    def steering(self, pilot: Pilot, layout: Layout) -> Steering:
         """The lead has no ripple when both pass their perigees at once, on orbits of one shape."""
         own, other = layout.orbit, self._target_orbit(layout.from_s)
         perigee = own.arg_latitude - other.true_anomaly

@@ -8,7 +8,7 @@ import numpy as np
 from simulator.astro.arrays import wrap
 from simulator.astro.geodesy import geodetic
 from simulator.guidance.keepers.east_west import SIDEREAL_DAY_S, EastWestKeeper
-from simulator.guidance.keepers.law import Correction, Report, Return, closed_orbit
+from simulator.guidance.keepers.law import Correction, Report, closed_orbit
 from simulator.guidance.keepers.north_south import NorthSouthKeeper
 from simulator.guidance.steps import Pilot, Unreachable
 
@@ -20,7 +20,7 @@ class SlotKeeper:
     longitude: float
     tolerance: float
 
-    def review(self, pilot: Pilot, until_s: float, returning: Return | None) -> Correction | None:
+    def review(self, pilot: Pilot, until_s: float, last: Correction | None) -> Correction | None:
         orbit = closed_orbit(pilot.trajectory, pilot.now_s)
         if orbit.inclination > _MOST_INCLINATION or orbit.eccentricity > _MOST_ECCENTRICITY:
             raise Unreachable(
@@ -31,10 +31,10 @@ class SlotKeeper:
         across = NorthSouthKeeper(self.tolerance).review(pilot, until_s)
         if across is not None:
             until_s = across.pushes[-1].t_s + SIDEREAL_DAY_S / 8
-        along = EastWestKeeper(self.longitude, self.tolerance).review(pilot, until_s, returning)
+        along = EastWestKeeper(self.longitude, self.tolerance).review(pilot, until_s, last)
         if along is not None and (across is None or along.pushes[0].t_s < until_s):
             return replace(along, axis="east-west")
-        return across and replace(across, returning=returning)
+        return across and replace(across, returning=last and last.returning)
 
     def report(self, pilot: Pilot, correction: Correction) -> Report:
         orbit = closed_orbit(pilot.trajectory, pilot.now_s)

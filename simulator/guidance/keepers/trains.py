@@ -96,7 +96,7 @@ class Layout:
         """
         if self.is_elliptical:
             count = max(math.ceil(abs(total) / self.largest_burn), 1)
-            return self._timed(self._ahead(0.0) % TAU, TAU, [total / count] * count)
+            return self._timed(self._ahead(0.0, TAU, total), TAU, [total / count] * count)
         pair = [(total + swing) / 2, (total - swing) / 2]
         larger = max(pair, key=abs)
         if min(map(abs, pair)) < _NEGLIGIBLE_SHARE * abs(larger):
@@ -106,28 +106,29 @@ class Layout:
         is_slow = revolutions * self.period_s > _LONGEST_STEERED_S or steered_acceleration < _SPARE_THRUST * self.pull
         if revolutions > 1 and is_slow and swing <= abs(total):
             return self.at_once(total, _DENSE_BURNS)
-        ahead = self._ahead(self.orbit.arg_latitude_of(wanted) - self.orbit.arg_perigee) % TAU
-        if (ahead >= math.pi) != bool(skip):
+        toward = self.orbit.arg_latitude_of(wanted) - self.orbit.arg_perigee
+        first = self._ahead(toward, math.pi, max(pair, key=abs)) + skip * math.pi
+        if math.cos(self.orbit.mean_anomaly + first - toward) < 0:
             pair.reverse()
         sizes = [each / revolutions for each in pair] * revolutions
-        return self._timed(ahead % math.pi + skip * math.pi, math.pi, sizes[:_MOST_BURNS])
+        return self._timed(first, math.pi, sizes[:_MOST_BURNS])
 
     def at_once(self, total: float, per_revolution: int) -> list[Push]:
         """Equal burns, evenly spaced from the first moment on. Two or more leave the eccentricity alone."""
         count = per_revolution * max(math.ceil(abs(total) / (per_revolution * self.largest_burn)), 1)
-        return self._timed(0.0, TAU / per_revolution, [total / count] * count)
+        return self._timed(self._run_up(total / count), TAU / per_revolution, [total / count] * count)
 
-    @property
-    def _run_up(self) -> float:
-        """The angle that leaves room for the first half of a finite burn."""
-        return 0.0 if math.isinf(self.acceleration) else self.longest_burn_s * self.rate / 2
+    def _run_up(self, size: float) -> float:
+        """The angle that the first half of a finite burn takes."""
+        return min(abs(size) / self.acceleration, self.longest_burn_s) * self.rate / 2
 
-    def _ahead(self, mean_anomaly: float) -> float:
-        return mean_anomaly - self.orbit.mean_anomaly - self._run_up
+    def _ahead(self, mean_anomaly: float, every: float, size: float) -> float:
+        """The angle to the first point that a burn can be centered on."""
+        return (mean_anomaly - self.orbit.mean_anomaly - self._run_up(size)) % every + self._run_up(size)
 
     def _timed(self, first: float, spacing: float, sizes: list[float]) -> list[Push]:
         """Each burn lengthens the period, and so the wait for the next."""
-        t_s = self.from_s + (first + self._run_up) / self.rate
+        t_s = self.from_s + first / self.rate
         pushes, so_far = [], 0.0
         for size in sizes:
             pushes.append(Push(t_s, size))

@@ -7,7 +7,7 @@ from simulator.astro.constants import DAY
 from simulator.astro.time import on_clock
 from simulator.guidance.keepers.altitude import AltitudeKeeper
 from simulator.guidance.keepers.ground_track import GroundTrackKeeper
-from simulator.guidance.keepers.law import Correction, Keeper, Return
+from simulator.guidance.keepers.law import Correction, Keeper
 from simulator.guidance.keepers.phase import PhaseKeeper
 from simulator.guidance.keepers.slot import SlotKeeper
 from simulator.guidance.steps import TooWeak, Unreachable
@@ -34,7 +34,7 @@ class _Keeping:
         keep = standing.rule.keep
         self._watched = [self._craft, *([self._craft.world.named[keep.target]] if isinstance(keep, KeepPhase) else [])]
         self._reviewed = [craft.trajectory for craft in self._watched]
-        self._returning: Return | None = None
+        self._last: Correction | None = None
         self._excesses: dict[str, list[float]] = defaultdict(list)
         self._quiet_until_s = 0.0
         self._seen_burn: Event | None = None
@@ -114,13 +114,13 @@ class _Keeping:
         burn = self._standing.history.last_burn
         is_disturbed, self._seen_burn = burn is not self._seen_burn, burn
         if is_disturbed:
-            self._returning = None
+            self._last = None
         period_s = craft.trajectory.arc_at(now_s).period_s
         look_s = max(_LOOK_S, 2 * period_s if period_s < math.inf else 0.0)
         while craft.commanding.last_chance_s(now_s + look_s) <= now_s and look_s < _LONGEST_LOOK_S:
             look_s *= 2
         self._reviewed = [each.trajectory for each in self._watched]
-        correction = keeper.review(craft, now_s + look_s, self._returning)
+        correction = keeper.review(craft, now_s + look_s, self._last)
         due_s = on_clock(now_s + look_s) if correction is None else correction.start_s(craft)
         if is_disturbed and correction and (correction.excess or due_s < self._quiet_until_s - period_s):
             self._pushed_by = burn
@@ -172,5 +172,5 @@ class _Keeping:
             outcome = yield from execute(craft, correction.fly, standing.rule.purpose, cause, quiet=True)
         standing.finish(outcome, standing.rule.purpose, cause)
         self._command, self._seen_burn = None, standing.history.last_burn
-        self._returning = correction.returning if outcome else None
+        self._last = correction if outcome else None
         self._quiet_until_s = craft.now_s + _LOOK_S
