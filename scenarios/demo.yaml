@@ -1,4 +1,4 @@
-# A week with the ISS, Sentinel-2A and a small satellite that raises its orbit
+# A week with the ISS, Sentinel-2A and a small satellite that raises its orbit and then holds it
 name: demo
 start: 2026-08-22T00:00:00Z
 duration: 7 d
@@ -21,12 +21,18 @@ spacecraft:
         2 40697  98.5642 307.7156 0001296  84.0265 276.1066 14.30817406583114
 
   - name: Heron
-    orbit: {altitude: 500 km, inclination: sun-synchronous, ltan: "10:30"}
-    propagator: j2
+    orbit: {altitude: 320 km, inclination: sun-synchronous, ltan: "10:30"}
     dry_mass: 180 kg
     propellant: 20 kg
-    engine: {isp: 220 s}
-    plan:
-      - {at: 6 h, burn: {prograde: 2 m/s}}
-      - {at: 1 d, wait_for: apogee, circularize: {}}
-      - {at: 2 d, hohmann: {altitude: 550 km, inclination: 97.59}}
+    engine: {isp: 220 s, thrust: 20 N, size_error: 1 %}
+    drag: {area: 2.5 m2, cd: 2.2}
+    rules:
+      # Once drag has taken the first half kilometer, climb to the working orbit.
+      - name: climb
+        when: mean_altitude < 319.5 km
+        do: {hohmann: {altitude: 360 km}}
+        limit: 1
+      # From the second day on, the keeper decides when to burn, and how much.
+      - name: hold
+        keep_altitude: {altitude: 360 km, tolerance: 0.5 km}
+        from: 1 d

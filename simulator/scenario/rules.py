@@ -153,3 +153,11 @@ class RuleKeys(Section):
     """Of a spacecraft."""
 
     rules: Annotated[tuple[Rule, ...], Listed, Field(max_length=MOST_RULES)] = ()
+
+    @model_validator(mode="after")
+    def _rules_have_their_own_names(self) -> Self:
+        names = [rule.name for rule in self.rules]
+        for number, name in enumerate(names):
+            if name is not None and name in names[:number]:
+                raise Refusal("another rule has this name. Give each its own.", "rules", number, "name")
+        return self

@@ -36,6 +36,7 @@ class _Keeping:
         self._reviewed = [craft.trajectory for craft in self._watched]
         self._last: Correction | None = None
         self._excesses: dict[str, list[float]] = defaultdict(list)
+        self._last_s = min(standing.until_s, self._clock.end_s + 1)  # no correction begins from then on
         self._quiet_until_s = 0.0
         self._seen_burn: Event | None = None
         self._pushed_by: Event | None = None
@@ -99,7 +100,7 @@ class _Keeping:
         start_s = correction.start_s(craft)
         if self._command is None:
             yield from self._sleep(craft.commanding.last_chance_s(start_s))
-            if self._is_current():
+            if self._is_current() and not self._standing.is_over:
                 yield from self._order(keeper, correction)
         if self._command and craft.now_s <= start_s:
             yield from self._sleep(start_s)
@@ -107,7 +108,7 @@ class _Keeping:
                 yield from self._fly(correction, self._command)
 
     def _review(self, keeper: Keeper) -> Correction | None:
-        """Looks past the next chance to command. Notes another's burn that has made a correction due sooner."""
+        """Also notes another's burn that has made a correction due sooner."""
         craft, now_s = self._craft, self._craft.now_s
         if not self._watched[-1].is_flying():
             raise Unreachable(f"{self._watched[-1].name} has reentered")
@@ -116,16 +117,25 @@ class _Keeping:
         if is_disturbed:
             self._last = None
         period_s = craft.trajectory.arc_at(now_s).period_s
-        look_s = max(_LOOK_S, 2 * period_s if period_s < math.inf else 0.0)
-        while craft.commanding.last_chance_s(now_s + look_s) <= now_s and look_s < _LONGEST_LOOK_S:
-            look_s *= 2
+        horizon_s = self._horizon_s(period_s)
         self._reviewed = [each.trajectory for each in self._watched]
-        correction = keeper.review(craft, now_s + look_s, self._last)
-        due_s = on_clock(now_s + look_s) if correction is None else correction.start_s(craft)
+        correction = keeper.review(craft, horizon_s, self._last)
+        if correction and correction.start_s(craft) >= self._last_s:
+            correction, horizon_s = None, self._last_s
+        due_s = horizon_s if correction is None else correction.start_s(craft)
         if is_disturbed and correction and (correction.excess or due_s < self._quiet_until_s - period_s):
             self._pushed_by = burn
         self._quiet_until_s = due_s
         return correction
+
+    def _horizon_s(self, period_s: float) -> float:
+        """Past the next chance to command."""
+        now_s, look_s = self._craft.now_s, max(_LOOK_S, 2 * period_s if period_s < math.inf else 0.0)
+        while look_s < min(_LONGEST_LOOK_S, self._last_s - now_s):
+            if self._craft.commanding.last_chance_s(now_s + look_s) > now_s:
+                break
+            look_s *= 2
+        return on_clock(min(now_s + look_s, self._last_s))
 
     def _is_current(self) -> bool:
         return self._is_unchanged() and not self._craft.inhibited_by and not self._craft.helm.count
@@ -140,9 +150,6 @@ class _Keeping:
 
     def _order(self, keeper: Keeper, correction: Correction) -> Process[None]:
         craft, standing = self._craft, self._standing
-        if standing.is_over or correction.start_s(craft) >= standing.until_s:
-            yield self._clock.until(standing.until_s if not standing.is_over else 0.0) | craft.changed.wait()
-            return
         if standing.guard and not standing.guard.holds():
             yield from standing.guard.until(True)
             return

@@ -78,7 +78,7 @@ def _act(standing: Standing, fired: Event) -> Process[None]:
         at_point = rule.on in ORBIT_POINTS and number == 0
         if at_point and action.wait_for is None and (craft.now_s > fired.t_s or craft.helm.count):
             action = action.model_copy(update={"wait_for": rule.on})
-        outcome = yield from perform(craft, action, cause, at_point)
+        outcome = yield from perform(craft, action, cause, at_point, quiet=True)
         if not outcome:
             break
     standing.finish(outcome, action.key, cause)
