@@ -11,11 +11,10 @@ from simulator.geometry.forecast import forecast_eclipses, forecast_passes
 from simulator.geometry.points import OrbitPoint, next_point
 from simulator.log.records import NOBODY
 from simulator.operations.clock import Process
-from simulator.operations.element_events import STALE_AFTER_S
 from simulator.operations.journal import EDGE_KINDS, Event
 from simulator.operations.rules.watch import sites_named, stretch_end_s
 from simulator.operations.spacecraft import Spacecraft
-from simulator.propagation.sgp4 import HistoryArc, Sgp4Arc
+from simulator.propagation.sgp4 import STALE_AFTER_S, HistoryArc, Sgp4Arc
 from simulator.propagation.trajectory import Arc, Trajectory
 
 ORBIT_POINTS = get_args(OrbitPoint)

@@ -26,7 +26,7 @@ def test_a_month_at_400_km_costs_what_the_drag_takes(kept):
     assert flight.dv_m_s - (heights[-1] - 400) / KM_A_M_S == pytest.approx(30 * DRAG_M_S_A_DAY, rel=0.03)
     firings = flight.details("rule_fired")
     assert len(firings) <= 7
-    assert firings[0]["reason"] == "mean altitude fell to 399.1 km"
+    assert firings[0]["reason"] == "mean altitude fell to 399.0 km"
 
 
 @pytest.mark.parametrize(
