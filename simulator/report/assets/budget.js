@@ -43,6 +43,8 @@ function showBudget(section) {
 
   // What is left belongs to a spacecraft and not to a purpose, so it is given once.
   const lastRows = new Set(new Map(rows.map((row) => [row.spacecraft, row])).values());
+  const isUpkeep = (row) => row.at_rate_of === "upkeep" && row.years_left !== null;
+  const lasts = (row) => (lastRows.has(row) && isUpkeep(row) ? `${rounded(row.years_left)} years` : "");
   const once = (key) => (row) => (lastRows.has(row) ? formatted(key, row[key]) : "");
   const columns = [
     ["spacecraft", "Spacecraft", spacecraftCell],
@@ -52,6 +54,7 @@ function showBudget(section) {
     ["propellant_kg", "Propellant used"],
     ["propellant_left_kg", "Propellant at the end", once("propellant_left_kg"), "number"],
     ["dv_left_m_s", "Delta-v in reserve", once("dv_left_m_s"), "number"],
+    ...(rows.some(isUpkeep) ? [["years_left", "Upkeep lasts", lasts, "number"]] : []),
   ];
   new Table(addCard(section), columns, rows);
 }

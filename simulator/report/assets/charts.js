@@ -73,6 +73,18 @@ function burnTrace(burns, x, y) {
   return { mode: "markers", x: burns.map(x), y: burns.map(y), text: burns.map(label), hoverinfo: "text", marker };
 }
 
+function detectionTrace(craft, y) {
+  const found = events.filter((event) => event.kind === "maneuver_detected" && event.spacecraft === craft.name);
+  return {
+    mode: "markers",
+    x: found.map((event) => plotDate(event.t_s)),
+    y: found.map(y),
+    marker: { symbol: "diamond-open", size: 8, color: BURN_COLOR },
+    text: found.map((event) => `${plain(shortened(event.text, 120))}<br>${utc(event.t_s)}, event ${event.id}`),
+    hoverinfo: "text",
+  };
+}
+
 function reentryTrace(spacecraft, y) {
   const fallen = spacecraft.filter((craft) => craft.reentry_s !== null);
   return {

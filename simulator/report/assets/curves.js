@@ -4,9 +4,9 @@ const CURVE_HEIGHT = 230;
 const MOST_CURVE_OWNERS = 6;
 const BAND_STYLE = {
   type: "rect",
-  layer: "below",
+  layer: "between",
   fillcolor: "#1fb38918",
-  line: { color: "#1fb389", width: 1, dash: "dash" },
+  line: { color: "#1fb389", width: 1 },
 };
 
 function valueRange(chart) {
@@ -37,6 +37,7 @@ function drawCurve(card, craft, chart, burns) {
       (burn) => interpolate(t_s, values, burn.t_s),
     ),
   );
+  if (!chart.levels) traces.push(detectionTrace(craft, (event) => interpolate(t_s, values, event.t_s)));
   if (!chart.levels) traces.push(reentryTrace([craft], () => values.at(-1)));
 
   const levels = Object.entries(chart.levels ?? {}).filter(([, y]) => y > 0);
@@ -94,8 +95,8 @@ function drawBox(card, craft, { box, t_s, longitudes, latitudes, joined }) {
   const { east_west, north_south } = box;
   plot(addPlot(card, CURVE_HEIGHT), [path, burnTrace(joined ? burns : [], at(longitudes), at(latitudes))], {
     margin: { l: 64, r: 20, t: 8, b: 40 },
-    xaxis: { title: { text: "° E", standoff: 4 }, range: range(east_west, longitudes) },
-    yaxis: { title: { text: "° N", standoff: 6 }, range: range(north_south, latitudes) },
+    xaxis: { title: { text: "degrees east", standoff: 4 }, range: range(east_west, longitudes) },
+    yaxis: { title: { text: "degrees north", standoff: 6 }, range: range(north_south, latitudes) },
     shapes: [{ ...BAND_STYLE, x0: east_west.low, x1: east_west.high, y0: north_south.low, y1: north_south.high }],
   });
 }
@@ -127,7 +128,11 @@ function addCurveCards(parent, kind, most) {
 function showCurves(section) {
   if (!detailed.length) return false;
   const isKept = detailed.some((craft) => craft.curves.some((chart) => chart.bands?.length));
-  const meaning = [isKept && "Green bands are the keepers' tolerances.", totals.burns && "Red diamonds are burns."];
+  const meaning = [
+    isKept && "Green bands are the keepers' tolerances.",
+    totals.burns && "Red diamonds are burns.",
+    totals.kinds.maneuver_detected && "Open diamonds are maneuvers found in the element sets.",
+  ];
   if (meaning.some(Boolean)) section.append(about(meaning.filter(Boolean).join(" ")));
   if (!isKept) section.querySelector("h2").textContent = "Orbits over time";
   addCurveCards(section, "curves", detailed.length > MOST_CURVE_OWNERS ? 3 : MOST_CURVE_OWNERS);

@@ -23,6 +23,15 @@ const BURN_COLOR = "#e5432e";
 const colorOf = (number) => content.colors[number % content.colors.length];
 for (const craft of fleet) craft.color = colorOf(craft.number);
 
+const events = content.events.map(([id, t_s, kind, spacecraft, cause_id, text]) => ({
+  id,
+  t_s,
+  kind,
+  spacecraft,
+  cause_id,
+  text,
+}));
+
 const mapped = fleet.filter((craft) => craft.orbit);
 const detailed = fleet.filter((craft) => craft.spans);
 const byRank = [...detailed].sort((a, b) => a.rank - b.rank);

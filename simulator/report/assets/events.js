@@ -13,14 +13,6 @@ const ROUTINE = new Set([
 const [NOTABLE, EVERY] = ["*notable", "*every"];
 const MOST_EFFECTS_LISTED = 20;
 
-const events = content.events.map(([id, t_s, kind, spacecraft, cause_id, text]) => ({
-  id,
-  t_s,
-  kind,
-  spacecraft,
-  cause_id,
-  text,
-}));
 const eventsById = new Map(events.map((event) => [event.id, event]));
 
 function causesOf(event) {

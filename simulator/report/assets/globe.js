@@ -3,6 +3,8 @@
 const TEXTURE_WIDTH = 1440;
 const MOST_DISC_PIXELS = 420;
 const MOST_TRANSFER_ARCS = 12;
+const MOST_SPIRAL_TURNS = 12;
+const LEAST_TRANSFER_M_S = 10; // a smaller burn leaves an orbit that looks the same
 const [SEA, GROUND] = [
   [24, 68, 128],
   [92, 140, 150],
@@ -17,17 +19,20 @@ function landTexture() {
   return Uint8Array.from({ length: data.length / 4 }, (_, k) => data[4 * k + 3]);
 }
 
-/** A revolution of the first orbit and of the orbit after each burn: evenly picked, if the burns are many. */
+const transferBurns = (craft) => (craft.marks ?? []).filter((burn) => burn.dv_m_s >= LEAST_TRANSFER_M_S);
+
+/** A revolution before the first burn, and each burn with the revolution after it: evenly picked, if they are many. */
 function transferArcs(craft) {
-  const starts = [0, ...(craft.marks ?? []).map((burn) => burn.t_s)];
-  const stride = Math.ceil(starts.length / MOST_TRANSFER_ARCS);
-  return starts.flatMap((from_s, k) => {
-    if (starts.length === 1 || (k % stride && k < starts.length - 1)) return [];
-    const burn_s = k ? craft.marks[k - 1].duration_s : 0;
-    const period_s = periodAt(craft, Math.min(from_s + burn_s, lastTime(craft)));
-    const to_s = Math.min(from_s + Math.min(burn_s, 200 * period_s) + period_s, starts[k + 1] ?? Infinity);
-    return [timesAlong(craft, from_s, to_s, 0.05).map((t_s) => positionAt(craft, t_s))];
+  const burns = transferBurns(craft);
+  const stride = Math.ceil(burns.length / MOST_TRANSFER_ARCS);
+  const spans = burns.map(({ t_s, duration_s }, k) => {
+    const period_s = periodAt(craft, Math.min(t_s + duration_s, lastTime(craft)));
+    const thrust_s = Math.min(duration_s, MOST_SPIRAL_TURNS * periodAt(craft, t_s));
+    return [t_s, Math.min(t_s + thrust_s + period_s, burns[k + 1]?.t_s ?? Infinity)];
   });
+  const before = burns.slice(0, 1).map(({ t_s }) => [t_s - periodAt(craft, Math.max(t_s - 1, 0)), t_s]);
+  const shown = [...before, ...spans.filter((_, k) => k % stride === 0 || k === spans.length - 1)];
+  return shown.map((span) => timesAlong(craft, ...span).map((t_s) => positionAt(craft, t_s)));
 }
 
 function farthest({ orbit }) {
@@ -124,8 +129,7 @@ class Globe {
       const positions = timesAlong(craft, from_s, from_s + period_s).map((t_s) => positionAt(craft, t_s));
       this.stroke(positions, craft.color, isChosen ? 2 : 1.2, isChosen || mapped.length <= FEW ? 0.95 : 0.3);
     }
-    if (!isChosen || !craft.marks || craft.marks.length > MOST_TICKS) return;
-    for (const burn of craft.marks) {
+    for (const burn of isChosen ? transferBurns(craft).slice(0, MOST_TICKS) : []) {
       const [x, y, isHidden] = this.project(positionAt(craft, burn.t_s));
       const diamond = new Path2D(`M${x} ${y - 4.5}l4.5 4.5l-4.5 4.5l-4.5 -4.5z`);
       if (!isHidden) Object.assign(this.context, { fillStyle: "#ff7a66" }).fill(diamond);

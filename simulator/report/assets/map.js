@@ -125,6 +125,8 @@ class WorldMap {
     const areas = rings.map((ring, k) => areaPath(ring, shown[k].latitude_deg < 0 ? -90 : 90));
     this.footprints.setAttribute("d", areas.join(""));
     this.rims.setAttribute("d", rings.map(linePath).join(""));
+    // Seen from high up, many footprints cover each other.
+    this.rims.style.opacity = shown.length > 3 && placeAt(view.craft, view.t_s)[2] > earth.radius_km ? 0.4 : 1;
   }
 
   drawTracks(tracked) {

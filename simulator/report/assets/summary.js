@@ -16,7 +16,7 @@ const TROUBLE = {
 function showTotals() {
   const ground = content.ground?.totals;
   const tiles = [
-    ["Spacecraft", fixed(totals.spacecraft), counted(totals.stations, "station")],
+    ["Spacecraft", fixed(totals.spacecraft), totals.stations ? counted(totals.stations, "station") : "no stations"],
     totals.stations && ["Passes", fixed(totals.passes), `${duration(totals.pass_s)} in view`],
     ground?.contacts && ["Contacts", fixed(ground.contacts), `${duration(ground.contact_s)} booked`],
     ground?.downlinked_bits && [
@@ -24,11 +24,7 @@ function showTotals() {
       bits(ground.downlinked_bits),
       ground.lost_bits >= 1 ? `${bits(ground.lost_bits)} lost` : "none lost",
     ],
-    [
-      "Eclipses",
-      fixed(totals.eclipses),
-      totals.eclipses ? `longest ${duration(totals.longest_eclipse_s)}` : "always sunlit",
-    ],
+    ["Eclipses", fixed(totals.eclipses), totals.eclipses ? `longest ${duration(totals.longest_eclipse_s)}` : "none"],
     totals.burns && ["Delta-v", speed(totals.dv_m_s), counted(totals.burns, "burn")],
     totals.propellant_kg && ["Propellant", `${rounded(totals.propellant_kg)} kg`, "used"],
   ];

@@ -8,11 +8,12 @@ const WINDOWS = [
 ];
 const READABLE_SPANS = detailed.length > FEW ? 50 : 150; // in a row
 const MOST_LABELLED_SPANS = 6000;
-const STATION_COLORS = ["#1f77c8", "#18a07a", "#9467d8", "#d99a12", "#cf5aa5", "#2aa9c4", "#7d9a2c", "#9a6a4a"];
+const STATION_COLORS =
+  "#1f77c8 #18a07a #9467d8 #d99a12 #cf5aa5 #2aa9c4 #7d9a2c #9a6a4a #27408b #f08a5d #0f6b57 #6a2c70".split(" ");
 const ECLIPSE_COLOR = "#b4bdca";
 
 // Where there is room, each station has a lane of its own, so that passes at the same time all show.
-const LANES = detailed.length <= FEW && stations.length <= 6 ? Math.max(stations.length, 1) : 1;
+const LANES = detailed.length <= FEW ? clamp(stations.length, 1, STATION_COLORS.length) : 1;
 const PASS_SHARE = 0.56; // of a row's height
 
 const stationColor = (number) => STATION_COLORS[number % STATION_COLORS.length];
@@ -110,6 +111,7 @@ class Timeline {
         ...outageTraces(this.outOfService),
         thrusts,
         marks,
+        ...detailed.map((craft, row) => detectionTrace(craft, () => row - 0.12)),
         reentryTrace(detailed, (craft) => detailed.indexOf(craft)),
       ],
       {
@@ -131,7 +133,8 @@ class Timeline {
 function showTimeline(section) {
   if (!detailed.length) return false;
   const card = addCard(section);
-  const places = stations.length <= 2 * FEW ? stations.map((station, k) => [stationColor(k), station.name]) : [];
+  const places =
+    stations.length <= STATION_COLORS.length ? stations.map((station, k) => [stationColor(k), station.name]) : [];
   card.append(legend([...places, [ECLIPSE_COLOR, "eclipse"], ...(totals.burns ? [[BURN_COLOR, "burn"]] : [])]));
   const meaning = detailed.some(hasContacts)
     ? "Pale bars are passes, and solid ones contacts."

@@ -121,8 +121,12 @@ class Curves:
             east_west.append(keeper.band(center, math.degrees(slot.tolerance)))
             north_south.append(keeper.band(0.0, math.degrees(slot.tolerance)))
         charts = [
-            _chart("Longitude", "° E", [self._line("longitude", t_s, longitudes)], east_west, least_range=0.01),
-            _chart("Latitude", "° N", [self._line("latitude", t_s, latitudes)], north_south, least_range=0.01),
+            _chart(
+                "Longitude", "degrees east", [self._line("longitude", t_s, longitudes)], east_west, least_range=0.01
+            ),
+            _chart(
+                "Latitude", "degrees north", [self._line("latitude", t_s, latitudes)], north_south, least_range=0.01
+            ),
         ]
         if not slots:
             return charts
@@ -148,7 +152,7 @@ class Curves:
                 title, unit, band = "Ground track at the equator", "km east", keeper.band(0.0, goal.tolerance)
             elif isinstance(goal, KeepPhase):
                 t_s, values = phase_leads_deg(self._run, self._flight, goal, from_s, to_s)
-                title, unit = f"Lead over {goal.target}", "°"
+                title, unit = f"Lead over {goal.target}", "degrees"
                 band = keeper.band(math.degrees(goal.angle), math.degrees(goal.tolerance))
             else:
                 continue

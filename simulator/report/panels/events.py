@@ -23,7 +23,10 @@ def event_table(run: LoggedRun, counts: Mapping[str, int], most: int, notes: Not
         )
     ]
     if cut := [f"{share:,} of {counts[kind]:,} {kind}" for kind, share in shares.items() if share < counts[kind]]:
-        notes.add("events", f"The table has the first {', '.join(cut)} events. Rarer kinds are whole.")
+        notes.add(
+            "events",
+            f"The table has the first {', '.join(cut)} events. Rarer kinds are whole, and the log has them all.",
+        )
     rows = run.rows(
         f"""WITH RECURSIVE kept(id) AS (
             SELECT value FROM json_each(:ids)
