@@ -1,11 +1,25 @@
 """`plan`: calculators that size a maneuver or an orbit before it is flown."""
 
-import typer
+from typing import Any
 
-from simulator.cli.plan import design, planets, targeting, transfers
+import typer
+from typer.core import TyperGroup
+
+
+class _Kinds(TyperGroup):
+    """Builds the kinds only when `plan` is called: their two hundred flags would slow every other command."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        from simulator.cli.plan import design, planets, targeting, transfers
+
+        kinds = typer.Typer(rich_markup_mode=None)
+        for module in (transfers, targeting, design, planets):
+            kinds.add_typer(module.commands)
+        self.commands = typer.main.get_group(kinds).commands
+        return super().parse_args(ctx, args)
+
 
 commands = typer.Typer()
-_kinds = typer.Typer(help="Size a maneuver, an orbit or a trip to a planet, on paper.", no_args_is_help=True)
-for _group in (transfers, targeting, design, planets):
-    _kinds.add_typer(_group.commands)
-commands.add_typer(_kinds, name="plan")
+commands.add_typer(
+    typer.Typer(cls=_Kinds, no_args_is_help=True), name="plan", help="Size a maneuver, an orbit or a trip, on paper."
+)

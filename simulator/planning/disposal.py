@@ -9,7 +9,7 @@ _GEOSYNCHRONOUS = 2000.0  # on each side of the geostationary radius
 
 def goes_to_graveyard(axis: float) -> bool:
     """Whether an orbit with this semi-major axis ends above the geostationary belt, and not in the air."""
-    return abs(axis - GEO_RADIUS) <= _GEOSYNCHRONOUS
+    return bool(abs(axis - GEO_RADIUS) <= _GEOSYNCHRONOUS)
 
 
 def iadc_height(cr: float, area_to_mass_m2_kg: float) -> float:

@@ -30,7 +30,7 @@ def inertial_state(target: Floats, relative: Floats) -> Floats:
     """The inverse of `relative_state`."""
     axes = target_axes(target)
     apart = relative[:3] @ axes
-    return target + np.concatenate([apart, relative[3:] @ axes + cross(_spin(target), apart)])
+    return np.concatenate([target[:3] + apart, target[3:] + relative[3:] @ axes + cross(_spin(target), apart)])
 
 
 def _spin(target: Floats) -> Floats:
@@ -58,7 +58,7 @@ def two_impulses(relative: Floats, motion: float, seconds: float, offset: Floats
     """The burn now that reaches `offset` after `seconds`, and the burn there that stops, on the target's axes."""
     carry = transition(motion, seconds)
     miss = offset - (carry @ relative)[:3]
-    first = np.linalg.lstsq(carry[:3, 3:], miss, rcond=_NO_CONTROL)[0]
+    first = np.linalg.lstsq(carry[:3, 3:], miss, rcond=_NO_CONTROL)[0].astype(np.float64)
     if norm(carry[:3, 3:] @ first - miss) > _REACHED_KM + _NO_CONTROL * norm(miss):
         raise InputError(
             f"no burn reaches the target in exactly {motion * seconds / math.tau:.3f} revolutions: every path "

@@ -21,7 +21,6 @@ class Phase(Transfer):
     angle_deg: float
     revolutions: int
     drift_deg_day: float
-    within_s: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +50,7 @@ def phase(
     drift, fields = _drift("phase", limits.radius_at(altitude_km, "the orbit"), angle, within_s, mass_kg, isp_s)
     degrees = _signed_degrees(angle)
     rate = degrees * DAY / drift.seconds
-    return Phase(**fields, angle_deg=degrees, revolutions=drift.revolutions, drift_deg_day=rate, within_s=within_s)
+    return Phase(**fields, angle_deg=degrees, revolutions=drift.revolutions, drift_deg_day=rate)
 
 
 def relocate(
@@ -71,7 +70,6 @@ def relocate(
         angle_deg=_signed_degrees(new - old),
         revolutions=drift.revolutions,
         drift_deg_day=_signed_degrees(new - old) * DAY / drift.seconds,
-        within_s=within_s,
         from_longitude_deg=_signed_degrees(old),
         to_longitude_deg=_signed_degrees(new),
     )
@@ -108,7 +106,7 @@ def dispose(
     Sunlight on `area_m2`, with the reflectivity `cr`, raises the graveyard. It needs the mass.
     """
     radius = limits.radius_at(altitude_km, "the orbit")
-    if not goes_to_graveyard(radius):
+    if radius < GEO_RADIUS and not goes_to_graveyard(radius):
         return Disposal(**_reentry(radius, mass_kg, isp_s), way="reentry")
     cr, ratio = limits.bounded(cr, 0, 5, "cr"), 0.0
     if area_m2 is not None:

@@ -32,7 +32,7 @@ def sso(
     eccentricity: Eccentricity = 0.0,
     form: Format = TABLE,
 ) -> None:
-    """The sun-synchronous orbit at an altitude or an inclination."""
+    """A sun-synchronous orbit, by altitude or inclination."""
     show(planning.sso(altitude, inclination_deg=inclination, eccentricity=eccentricity), form)
 
 
@@ -58,7 +58,7 @@ def footprint(
     min_elevation: Annotated[float, flag("--min-elevation", flags.angle, "The least elevation that counts.")] = 0.0,
     form: Format = TABLE,
 ) -> None:
-    """The Earth's angular radius, the swath and the longest pass."""
+    """The Earth's angular radius, swath and longest pass."""
     show(planning.footprint(altitude, min_elevation), form)
 
 

@@ -36,7 +36,7 @@ def flag(name: str, read: Callable[[str], object], about: str) -> Any:
         try:
             return read(value) if isinstance(value, str) else value
         except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+            raise typer.BadParameter(str(error)) from None
 
     return typer.Option(name, parser=parse, metavar=read.__name__.strip("_").upper(), help=about)
 

@@ -51,7 +51,7 @@ _COLUMNS = {
     "ranking": "kind total_dv_m_s time_s propellant_kg dv_rank time_rank propellant_rank",
     "solutions": "revolutions direction branch v1_km_s v2_km_s lowest_altitude_km total_dv_m_s propellant_kg",
 }
-_UNSHOWN = {"kind", "isp_s", "within_s", "transfers", "is_complete", "is_on_edge", "lifetime_s"}
+_UNSHOWN = {"kind", "isp_s", "transfers", "is_complete", "is_on_edge", "lifetime_s"}
 _SMALL_M_S = 10.0  # below this, the burns of a rendezvous or a drift need tenths of a mm/s
 _YEAR_S = 365.25 * 86400
 

@@ -66,7 +66,7 @@ def dispose(
     plot: Plot = None,
     scenario: Scenario = None,
 ) -> None:
-    """Climb from GEO to the graveyard, or reenter from elsewhere."""
+    """Climb from GEO to the graveyard, or else reenter."""
     plan = planning.dispose(altitude, area_m2=area, cr=cr, mass_kg=mass, isp_s=isp)
     if plan.way == "graveyard" and area is None:
         say("warning: with no --area and --mass, the graveyard leaves no room for the push of sunlight.")

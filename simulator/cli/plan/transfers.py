@@ -62,7 +62,7 @@ def bielliptic(
     plot: Plot = None,
     scenario: Scenario = None,
 ) -> None:
-    """Three burns by way of a high apogee, where the plane turns."""
+    """Three burns by way of a high apogee."""
     plan = planning.bielliptic(
         start,
         end,
@@ -89,7 +89,7 @@ def one_tangent(
     plot: Plot = None,
     scenario: Scenario = None,
 ) -> None:
-    """A quicker two-burn transfer that cuts across the final orbit."""
+    """A quicker transfer that cuts across the final orbit."""
     plan = planning.one_tangent(
         start,
         end,

@@ -46,7 +46,8 @@ def porkchop(window: Porkchop) -> Figure:
         "marker": {"symbol": "star", "size": 16, "color": _BEST, "line": {"color": "white", "width": 1}},
     }
     opens, closes = window.window_opens_utc, window.window_closes_utc
-    layout = _axes("Departure", "Arrival") | {"shapes": [_upright(date[:16], "") for date in (opens, closes)]}
+    layout = _axes("Departure", "Arrival")
+    layout["shapes"] = [_upright(date[:16], "") for date in (opens, closes)]
     for axis, values in dates.items():
         layout[f"{axis}axis"]["range"] = [values[0], values[-1]]
     caption = (

@@ -74,7 +74,13 @@ def globe(name: str, radius: float, color: str = "#b4c8dc") -> Trace:
         [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)], -1
     )
     paint = {"colorscale": [[0, color], [1, color]], "showscale": False, "hoverinfo": "name"}
-    return {"type": "surface", "name": name, **paint, **_xyz(radius * points)}
+    return {
+        "type": "surface",
+        "name": name,
+        "lighting": {"ambient": 0.93, "diffuse": 0.25},
+        **paint,
+        **_xyz(radius * points),
+    }
 
 
 def scene(title: str, caption: str, traces: list[Trace], axes: Sequence[str] = ("x, km", "y, km", "z, km")) -> Figure:

@@ -19,6 +19,7 @@ from simulator.scenario.model import Source
 _RESERVE = 0.05  # of the propellant, so that the tank also covers a flight under more forces
 _SPIRAL_SLACK = 1.05  # times the planned time, for the same reason
 _NOMINAL_MASS_KG = 1000.0
+_TWO_BODY = "propagator: two-body  # as planned; numerical adds the real forces"
 
 
 def scenario_text(plan: Transfer) -> str:
@@ -26,7 +27,7 @@ def scenario_text(plan: Transfer) -> str:
     _require_flyable(plan)
     text = "\n".join(
         [
-            f"# The plan: {plan.total_dv_m_s:,.2f} m/s. For the real forces, change the propagator to numerical.",
+            f"# The plan: {plan.total_dv_m_s:,.2f} m/s of delta-v.",
             f"name: {plan.kind}",
             f"start: {datetime.now(UTC):%Y-%m-%d}T00:00:00Z",
             f"duration: {_duration(plan)}",
@@ -58,7 +59,7 @@ def _require_flyable(plan: Transfer) -> None:
 def _duration(plan: Transfer) -> str:
     """A revolution to reach the first burn, the plan, and one more revolution to see the result."""
     first, final = (orbit.period_s or 0.0 for orbit in (plan.orbits[0], plan.orbits[-1]))
-    flight = plan.within_s if isinstance(plan, Phase) else plan.time_s or 0.0
+    flight = plan.time_s or 0.0
     seconds = first + flight * (_SPIRAL_SLACK if isinstance(plan, Spiral) else 1) + final
     return f"{math.ceil(seconds / DAY)} d" if seconds > 3 * DAY else f"{math.floor(seconds / 3600) + 1} h"
 
@@ -74,7 +75,12 @@ def _keys(plan: Transfer) -> list[str]:
 
 def _target(plan: Rendezvous) -> list[str]:
     state = Elements(EARTH_RADIUS + plan.target_altitude_km).state()
-    return _spacecraft("Target", [*_state(as_vector(state[:3]), as_vector(state[3:])), "propagator: two-body"])
+    offset = ", ".join(map(_km, plan.offset_km))
+    return [
+        f"    # These burns end {plan.miss_km * 1000:,.1f} m off. In their place, this action corrects its own errors:",
+        f"    # - {{at: 0 s, rendezvous: {{target: Target, within: 1 d, offset: [{offset}]}}}}",
+        *_spacecraft("Target", [*_state(as_vector(state[:3]), as_vector(state[3:])), _TWO_BODY]),
+    ]
 
 
 def _orbit(plan: Transfer) -> list[str]:
@@ -91,14 +97,14 @@ def _state(position: Vector, velocity: Vector) -> list[str]:
     return [
         "orbit:",
         f"  position: [{', '.join(map(_km, position))}]",
-        f"  velocity: [{', '.join(f'{part:z.15g} km/s' for part in velocity)}]",
+        f"  velocity: [{', '.join(f'{_number(part, 14)} km/s' for part in velocity)}]",
     ]
 
 
 def _forces(plan: Transfer) -> list[str]:
     """The plan's own two-body motion, unless sunlight is part of the plan."""
     if not (isinstance(plan, Disposal) and plan.area_to_mass_m2_kg):
-        return ["propagator: two-body"]
+        return [_TWO_BODY]
     area = plan.area_to_mass_m2_kg * _first_mass(plan)
     return ["propagator: numerical", f"radiation: {{area: {_number(area)} m2, cr: {plan.cr}}}"]
 
@@ -128,9 +134,9 @@ def _entries(plan: Transfer) -> list[str]:
 
 def _goal(plan: Transfer) -> str | None:
     if isinstance(plan, Relocation):
-        return f"longitude: {_number(plan.to_longitude_deg)}, within: {_time(plan.within_s)}"
+        return f"longitude: {_number(plan.to_longitude_deg)}, within: {_deadline(plan)}"
     if isinstance(plan, Phase):
-        return f"angle: {_number(plan.angle_deg)}, within: {_time(plan.within_s)}"
+        return f"angle: {_number(plan.angle_deg)}, within: {_deadline(plan)}"
     if isinstance(plan, Disposal):
         return ""
     if plan.kind not in ("hohmann", "bielliptic", "spiral"):
@@ -151,14 +157,14 @@ def _altitude(orbit: Orbit) -> float:
     return round(math.hypot(*orbit.position_km) - EARTH_RADIUS, 7)
 
 
-def _number(value: float) -> str:
-    return f"{value:z.9f}".rstrip("0").removesuffix(".")
+def _number(value: float, decimals: int = 9) -> str:
+    return f"{value:z.{decimals}f}".rstrip("0").removesuffix(".")
 
 
 def _km(value: float) -> str:
     return f"{_number(value)} km"
 
 
-def _time(seconds: float) -> str:
-    size, unit = next(((size, unit) for size, unit in ((DAY, "d"), (3600, "h")) if seconds % size == 0), (1, "s"))
-    return f"{_number(seconds / size)} {unit}"
+def _deadline(plan: Phase) -> str:
+    """Just after the plan's last burn. Given longer, the action may find other burns."""
+    return f"{math.floor(plan.burns[-1].t_s / 60) + 2} min"
