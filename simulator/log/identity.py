@@ -51,21 +51,39 @@ def _application_id(path: Path) -> int | None:
 
 
 def connect_read_only(path: Path) -> sqlite3.Connection:
-    """It leaves no file behind, and needs no right to write to the log or its folder."""
+    """It needs no right to write to the log or its folder, and no room on the disk."""
     real = path.resolve()
     try:
         if os.access(real, os.W_OK) and os.access(real.parent, os.W_OK):
-            connection = _connect(real, "mode=rw")  # unlike mode=ro, this tidies the WAL away on closing
+            connection = _connect_shared(real)
         elif not Path(f"{real}-wal").exists():  # so nobody is writing
             connection = _connect(real, "immutable=1")
         elif Path(f"{real}-shm").exists() or os.name == "nt":
             connection = _connect(real, "mode=ro")
-        else:  # a copy of a killed run's log: the WAL's index is rebuilt in memory
-            connection = _connect(real, "mode=ro&vfs=unix-none")
-            connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+        else:  # a copy of a killed run's log
+            connection = _connect_alone(real)
         connection.execute("PRAGMA query_only = ON")
     except sqlite3.Error as error:
         raise unreadable(path, error) from None
+    return connection
+
+
+def _connect_shared(path: Path) -> sqlite3.Connection:
+    connection = _connect(path, "mode=rw")  # unlike mode=ro, this tidies the WAL away on closing
+    try:
+        connection.execute("PRAGMA schema_version")
+    except sqlite3.Error as error:
+        connection.close()
+        if error_code(error) not in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL) or os.name == "nt":
+            raise
+        return _connect_alone(path)  # there is no room for the WAL's index, so no writer has one either
+    return connection
+
+
+def _connect_alone(path: Path) -> sqlite3.Connection:
+    """With no locks, and the WAL's index in memory."""
+    connection = _connect(path, "mode=ro&vfs=unix-none")
+    connection.execute("PRAGMA locking_mode = EXCLUSIVE")
     return connection
 
 

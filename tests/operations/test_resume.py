@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -122,12 +123,15 @@ def test_a_run_killed_twice_and_interrupted_once_resumes_to_the_same_rows(whole,
 def test_a_full_disk_is_told_plainly_and_the_run_resumes(whole):
     import resource
 
-    def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (Path("whole.db").stat().st_size * 3 // 4,) * 2)
+    def with_room(size, *arguments):
+        limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))
+        return start("-m", "simulator", *arguments, preexec_fn=limit)
 
-    with start("-m", "simulator", "run", "scenario.yaml", "--db", "log.db", preexec_fn=limit_files) as process:
+    with with_room(Path("whole.db").stat().st_size * 3 // 4, "run", "scenario.yaml", "--db", "log.db") as process:
         said = process.stderr.read()
     assert (process.returncode, "Make room on the disk" in said, "Traceback" in said) == (1, True, False)
+    with with_room(0, "show", "log.db", "runs") as process:
+        assert "interrupted" in process.stdout.read(), process.stderr.read()
     [(status, days)] = progress_of("log.db")
     assert status == "interrupted"
     assert 0 < days < 45
