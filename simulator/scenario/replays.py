@@ -1,6 +1,7 @@
 """The scenario that flies orbit files over their own span."""
 
 import io
+import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from simulator.astro.time import Instant
 from simulator.errors import InputError
 from simulator.formats.opm import OrbitParameters
 from simulator.propagation.ephemeris import Ephemeris
-from simulator.propagation.sgp4 import Switch
+from simulator.propagation.sgp4 import STALE_AFTER_S, Switch
 from simulator.scenario.catalog import ElementHistory, FoundObject
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.loading import build
@@ -35,7 +36,9 @@ def replay_scenario(outlook: Outlook, switch: Switch = "nearest", track_step: st
     inputs = Inputs(Path())
     found = outlook.objects(inputs, switch)
     outlook.sites(inputs)  # so that a fault is reported against its flag, and not against the YAML
+    inputs.warnings.clear()  # loading gives them again, in the order in which a resumed run will
     span = _span(outlook, found)
+    _warn_of_late_histories(found, span.start)
     keys: dict[str, Any] = {
         "name": found[0].label if len(found) == 1 else PurePath(str([*outlook.files, outlook.query][0])).stem,
         "start": _exact(span.start),
@@ -77,6 +80,16 @@ def _own_span(found: Sequence[FoundObject], start: Instant | None) -> _Span:
         return _Span(min(first for first, _ in histories), max(last for _, last in histories))
     newest = max(last for _, last in epochs)
     return _Span(newest, newest)
+
+
+def _warn_of_late_histories(found: Sequence[FoundObject], start: Instant) -> None:
+    for each in found if len(found) > 1 else ():
+        first = each.orbit.sets[0].epoch if isinstance(each.orbit, ElementHistory) else start
+        if first.since(start) > STALE_AFTER_S:
+            logging.getLogger("satops").warning(
+                f"{each.label} has no elements before {first.utc}, long after the start, and SGP4 may fail on the way "
+                "back. To fly it over its own span, replay it alone with --select."
+            )
 
 
 def _span_from(ephemeris: Ephemeris, start: Instant | None) -> tuple[Instant, Instant]:

@@ -18,6 +18,9 @@ from simulator.astro.time import timescale
 from simulator.cli import columns
 from simulator.cli.options import RowFormat
 from simulator.formats.dates import parse_instant
+from simulator.scenario.loading import reload
+from simulator.scenario.outlook import Outlook
+from simulator.scenario.replays import replay_scenario
 from tests.flights import GOES_19, ISS, SENTINEL_2A
 from tests.orbit_samples import ISS_OMM, iss_history, maneuver, oem, oem_segment, omm_json, opm
 
@@ -200,6 +203,19 @@ def test_a_replay_flies_its_files_own_span_or_the_one_given(satops, write):
     assert run_span(satops, *history, "--duration", "2h", "--switch", "latest") == ["08-22T03:00", "08-22T05:00"]
     assert run_span(satops, history[1]) == ["08-22T03:00", "08-23T03:00"]
     assert run_span(satops, write(oem(oem_segment([60, 360, 600])), "a.oem")) == ["08-22T00:01", "08-22T00:10"]
+
+
+def test_a_replay_says_which_history_begins_long_after_its_start(satops, write):
+    late = [each | {"NORAD_CAT_ID": "7", "OBJECT_NAME": "LATE"} for each in iss_history([480, 490])]
+    outcome = satops("replay", write(omm_json(*iss_history([0, 9]), *late), "two.json"), "--duration", "1h")
+    assert outcome.err.count("has no elements before") == outcome.err.count("LATE has no elements before") == 1
+
+
+def test_a_replay_has_the_same_warnings_when_it_is_loaded_from_its_log(write):
+    files, stations = write(ISS.replace("9995", "9990"), "a.tle"), write("name,lat,lon\nA,1,2\nA,3,4", "a.csv")
+    scenario = replay_scenario(Outlook((files,), station_files=(stations,)))
+    assert len(scenario.warnings) == 2
+    assert reload(scenario.source).warnings == scenario.warnings
 
 
 def test_a_replay_beyond_an_ephemeris_is_refused_without_a_word_of_its_hidden_scenario(satops, write):
