@@ -43,9 +43,8 @@ def main():
     peer_s = DAYS / skyfield_rate(sets[-30:], catalog.start - timedelta(1), 1)
     print(f"Skyfield, passes alone, a set at a time: {peer_s:.1f} s of CPU, from a sample")
     for label, cost in costs.items():
-        print(
-            f"satops replay, {label}: {cost.cpu_s:.1f} s, {cost.memory_mb:.0f} MB, {peer_s / cost.cpu_s:.1f} times as fast"
-        )
+        ratio = peer_s / cost.cpu_s
+        print(f"satops replay, {label}: {cost.cpu_s:.1f} s, {cost.memory_mb:.0f} MB, {ratio:.1f} times as fast")
 
 
 if __name__ == "__main__":
