@@ -93,10 +93,22 @@ class Board:
 
     def whole_slot(self, request: Request, antenna: int) -> Slot | None:
         """All of a request, if the antenna can serve that. A contact under way stays on its own."""
-        contact, slots = self._contact_on(request), self.slots(request, antenna)
-        wanted = contact.end if contact else request.start, request.end
-        is_whole = len(slots) == 1 and slots[0][:2] == wanted and (contact is None or contact.antenna == antenna)
-        return slots[0] if is_whole else None
+        start, end, craft, station = request[:4]
+        if contact := self._contact_on(request):
+            rest = Slot(contact.end, end, craft, True)
+            return rest if contact.antenna == antenna and self.slots(request, antenna) == [rest] else None
+        facility = self.facilities[station]
+        is_whole = (
+            self._antennas[station][antenna].is_free(start, end)
+            and self._radios[craft].is_free(start, end)
+            and facility.outages.is_free(start, end)
+        )
+        return Slot(start, end, craft) if is_whole and end - start >= facility.terms.shortest else None
+
+    def is_open(self, request: Request) -> bool:
+        """Whether enough of it is still unserved for an antenna to add anything."""
+        least = 1 if self.is_under_way(request) else self.facilities[request.station].terms.shortest
+        return any(end - start >= least for start, end in self._unserved(request))
 
     def take(self, station: int, antenna: int, slots: Iterable[Slot]) -> None:
         for start, end, craft, continues in slots:

@@ -13,6 +13,7 @@ _LONG_AGO = -(2**62)
 # A spacecraft keeps the antenna until it leads a waiting equal by this much, or by this many setups.
 _LEAD = 15 * 60 * MICRO
 _LEAD_IN_SETUPS = 10  # so that taking turns wastes a twentieth of the time at most
+_WORTHWHILE = 60 * MICRO  # fairness cuts no contact shorter than this, even where a station allows it
 
 
 class Slot(NamedTuple):
@@ -32,6 +33,10 @@ class Terms(NamedTuple):
 
     def least(self, slot: Slot) -> int:
         return 1 if slot.continues else self.shortest
+
+    def earliest_end(self, slot: Slot) -> int:
+        """When a contact may give way to an equal."""
+        return slot.start + max(self.least(slot), _WORTHWHILE)
 
 
 def total(slots: Iterable[Slot]) -> int:
@@ -55,11 +60,6 @@ def share(slots: Iterable[Slot], terms: Terms, served: Mapping[int, int], spare:
     ordered = _by_end(slots)
     chain = _favor_the_needy(ordered, _best_chain(ordered, terms, may_trim=True), terms, served, spare)
     return _even_out([ordered[index] for index in chain], terms, served)
-
-
-def is_starved(slot: Slot, had: int, rival_had: int) -> bool:
-    """Even with this slot, its spacecraft would have under half of a rival's time."""
-    return 2 * (had + slot.end - slot.start) < rival_had
 
 
 def take_turns(slots: Iterable[Slot], terms: Terms, served: Mapping[int, int]) -> list[Slot]:
@@ -95,8 +95,8 @@ def _end_of_turn(turn: Slot, rivals: Iterable[Slot], end: int, terms: Terms, had
     for rival in rivals:
         if rival.craft != turn.craft:
             ahead_at = turn.start + had[rival.craft] + lead - had[turn.craft]
-            gives_way = max(ahead_at, rival.start - terms.setup, turn.start + terms.least(turn))
-            if rival.end - gives_way - terms.setup >= terms.shortest:
+            gives_way = max(ahead_at, rival.start - terms.setup, terms.earliest_end(turn))
+            if rival.end - gives_way - terms.setup >= max(terms.shortest, _WORTHWHILE):
                 end = min(end, gives_way)
     return end
 
@@ -142,7 +142,7 @@ def _best_chain(slots: Sequence[Slot], terms: Terms, may_trim: bool) -> list[int
 def _favor_the_needy(
     slots: Sequence[Slot], chain: Sequence[int], terms: Terms, served: Mapping[int, int], spare: int
 ) -> list[int]:
-    """Give each link to a spacecraft that has had less, if that is free, or if it is starved and `spare` pays."""
+    """Give each link to a spacecraft that has had less, if that is free, or worth it and `spare` pays."""
     had = {slot.craft: served[slot.craft] for slot in slots}
     chosen, previous, free_at = [], _NONE, _LONG_AGO
     for link, following in pairwise([*chain, len(slots)]):
@@ -153,13 +153,19 @@ def _favor_the_needy(
             slot = slots[index]
             if had[slot.craft] < had[slots[holder].craft] and (instead := _time_with(slot, free_at, after, terms)):
                 cost = time - instead
-                if cost <= 0 or (cost <= spare and is_starved(slot, had[slot.craft], holder_had)):
+                if cost <= 0 or (cost <= spare and _is_worth(cost, slot, had[slot.craft], holder_had)):
                     holder, paid = index, cost
         slot = slots[holder]
         had[slot.craft] += slot.end - max(slot.start, free_at)
         chosen.append(holder)
         previous, free_at, spare = holder, slot.end + terms.setup, spare - paid
     return chosen
+
+
+def _is_worth(cost: int, slot: Slot, had: int, holder_had: int) -> bool:
+    """The further behind a spacecraft is, the more of the slot's length it may cost to serve it."""
+    length = slot.end - slot.start
+    return had + length < holder_had and cost <= length * (1 - had / holder_had) ** 2
 
 
 def _time_with(slot: Slot, free_at: int, after: Slot | None, terms: Terms) -> int:
@@ -179,7 +185,7 @@ def _even_out(chain: Sequence[Slot], terms: Terms, served: Mapping[int, int]) ->
     contacts = list(chain[:1])
     for slot in chain[1:]:
         last = contacts[-1]
-        earliest = max(slot.start - terms.setup, last.start + terms.least(last))
+        earliest = max(slot.start - terms.setup, terms.earliest_end(last))
         if earliest < last.end:
             level = (had[slot.craft] - had[last.craft] + slot.end - terms.setup + last.start) // 2
             contacts[-1] = last = last._replace(end=min(max(level, earliest), last.end))

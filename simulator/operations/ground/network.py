@@ -144,7 +144,8 @@ class Network:
         if own:
             radio = Occupancy(booking[:2] for booking in own)
             if all(end - start < shortest for span in usable for start, end in radio.free(*span)):
-                return {"reason": "spacecraft_busy", "talking_to": [self.stations[each.station].name for each in own]}
+                names = dict.fromkeys(self.stations[each.station].name for each in own)
+                return {"reason": "spacecraft_busy", "talking_to": list(names)}
         holders = [each for recent in station.recent for each in _overlapping(recent, denied.aos - setup, denied.los)]
         holders += [] if holders else self._next_at(denied.station, denied.los, setup)
         names = dict.fromkeys(self._clients[each.craft].craft.name for each in sorted(holders))

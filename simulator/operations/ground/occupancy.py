@@ -27,6 +27,10 @@ class Occupancy:
         self._starts.insert(place, start)
         self._ends.insert(place, end)
 
+    def is_free(self, start: int, end: int) -> bool:
+        place = bisect_right(self._ends, start - self._margin)
+        return place == len(self._ends) or self._starts[place] - self._margin >= end
+
     def free(self, start: int, end: int, joined: bool = False) -> list[Span]:
         """The free parts of a span. One that is `joined` goes on from the span before it, with no margin."""
         starts, ends, margin = self._starts, self._ends, self._margin

@@ -15,7 +15,7 @@ from simulator.operations.spacecraft import Spacecraft
 # No pass of a Molniya or a navigation orbit is this long, so one that is belongs to a spacecraft that hovers.
 _NEVER_SETS = 12 * 3600 * MICRO
 _SHORTEST_HOVERING_RUN = 3600 * MICRO  # in a shorter run, an ordinary pass can last from start to end
-_SAME_PASS = 1 * MICRO  # a burn at the instant of a rise can move that rise by a hair
+_SAME_PASS = 1 * MICRO  # a burn at the very edge of a pass moves that edge by a hair, which makes no new pass
 
 
 @dataclass(eq=False, slots=True)
@@ -81,7 +81,7 @@ class Outlook:
         for station, aos, los in found:
             if aos <= now + _SAME_PASS and station in under_way:
                 under_way.pop(station).los = los
-            else:
+            elif aos > now or los > now + _SAME_PASS or not now:
                 rise = craft.world.journal.edge("aos", craft.number, station, aos / MICRO) if aos else None
                 self.passes.append(Pass(station, aos, los, rise))
         self._trajectory, self._until = craft.trajectory, self._end if reenters else until

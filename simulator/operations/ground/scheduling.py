@@ -103,6 +103,7 @@ def _book_what_is_left(board: Board, contest: Sequence[Request], spare: dict[tup
     terms = board.facilities[station].terms
     never_sets = any(request.never_sets for request in contest)
     for antenna in reversed(board.antennas_at(station)):
+        contest = [request for request in contest if board.is_open(request)]
         slots = [slot for request in contest for slot in board.slots(request, antenna)]
         if len(slots) > 1 and never_sets:
             slots = chains.take_turns(slots, terms, board.served)
@@ -137,8 +138,9 @@ def _lead_over_whole_passes(chosen: Sequence[Slot], slots: Sequence[Slot], terms
 
 
 def _starves(chosen: Sequence[Slot], slots: Sequence[Slot], served: Mapping[int, int]) -> bool:
+    """Someone is left out who, even with the slot, would have under half of a rival's time."""
     had = {slot.craft: served[slot.craft] for slot in chosen}
     for slot in chosen:
         had[slot.craft] += slot.end - slot.start
     most = max(had.values())
-    return any(slot.craft not in had and chains.is_starved(slot, served[slot.craft], most) for slot in slots)
+    return any(slot.craft not in had and 2 * (served[slot.craft] + slot.end - slot.start) < most for slot in slots)

@@ -23,6 +23,7 @@ from simulator.operations.spacecraft import Spacecraft
 if TYPE_CHECKING:
     from simulator.operations.world import World
 
+_SHORTEST_CONTACT = 1 * MICRO  # whatever `min_contact` says, so that rounding leaves no slivers
 _CONTACTS_REMEMBERED = 16  # of an antenna or a spacecraft, to say who was in a denied pass's way
 
 
@@ -58,7 +59,7 @@ class Station:
         spans = (outage.span_s(scenario.start) for outage in entry.outages)
         in_run = ((max(from_s, 0.0), min(to_s, scenario.duration_s)) for from_s, to_s in spans)
         outages = Occupancy((microseconds(from_s), microseconds(to_s)) for from_s, to_s in in_run if to_s > from_s)
-        terms = Terms(microseconds(entry.setup_time), max(microseconds(entry.min_contact), 1))
+        terms = Terms(microseconds(entry.setup_time), max(microseconds(entry.min_contact), _SHORTEST_CONTACT))
         self.facility = Facility(entry.antennas, terms, outages)
         self._antennas = [simpy.Resource(world.clock.env) for _ in range(entry.antennas)]
         self.recent: list[deque[Contact]] = [deque(maxlen=_CONTACTS_REMEMBERED) for _ in self._antennas]

@@ -8,23 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import Bounds, LinearConstraint, milp
 
-from simulator.operations.ground.board import Facility, Request, Situation
-from simulator.operations.ground.chains import Terms
-from simulator.operations.ground.occupancy import Occupancy
+from simulator.operations.ground.board import Facility, Situation
 from simulator.operations.ground.scheduling import book
-
-S = 1_000_000
-HOUR, DAY = 3600 * S, 86400 * S
-
-
-def station(antennas=1, setup_s=120, shortest_s=60, outages=()):
-    return Facility(antennas, Terms(setup_s * S, max(shortest_s * S, 1)), Occupancy(outages))
-
-
-def asks(craft, from_s, to_s, at=0, priority=0):
-    return Request(from_s * S, to_s * S, craft, at, priority, to_s - from_s >= 43200)
+from tests.operations.ground.oracle import DAY, HOUR, S, asks, best_whole_passes_s, station
 
 
 def at_once(requests, *stations):
@@ -51,29 +38,6 @@ def rolling(requests, stations, period, look_ahead):
 
 def seconds(bookings, craft=None):
     return sum(each.end - each.start for each in bookings if craft in (None, each.craft)) / S
-
-
-def best_whole_passes_s(requests, facility):
-    """At the start of each pass, at most one chosen pass holds the antenna or has just left it."""
-    setup, shortest = facility.terms
-    usable = [
-        each
-        for each in requests
-        if each.end - each.start >= shortest and facility.outages.free(each.start, each.end) == [each[:2]]
-    ]
-    if not usable:
-        return 0.0
-    starts, ends = np.array([each[:2] for each in usable]).T
-    holds = (starts <= starts[:, None]) & (starts[:, None] < ends + setup)
-    lengths_s = (ends - starts) / S
-    found = milp(
-        -lengths_s,
-        constraints=LinearConstraint(holds.astype(float), ub=1),
-        integrality=1,
-        bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0},
-    )
-    return float(lengths_s @ np.rint(found.x))
 
 
 def assert_keeps_the_rules(bookings, requests, stations):
@@ -176,7 +140,9 @@ def test_twins_alternate(setup_s):
 
 def test_time_won_by_trimming_feeds_one_whose_passes_always_lie_inside_a_rivals():
     nested = [asks(craft, 6000 * k + 10 * craft, 6000 * k + 600 - 10 * craft) for craft in (0, 1) for k in range(14)]
-    overlapping = [asks(craft, 6000 * k + 1000 + 400 * craft, 6000 * k + 1600 + 400 * craft) for craft in (2, 3) for k in range(14)]
+    overlapping = [
+        asks(craft, 6000 * k + 1000 + 400 * craft, 6000 * k + 1600 + 400 * craft) for craft in (2, 3) for k in range(14)
+    ]
     bookings = at_once(nested + overlapping, station())
     assert seconds(bookings, 1) > seconds(bookings, 0) / 4
     assert seconds(bookings) >= best_whole_passes_s(nested + overlapping, station())
@@ -198,7 +164,9 @@ def test_one_that_never_sets_is_not_starved_by_a_crowd_either():
 @pytest.mark.parametrize(("fleet", "antennas"), [(2, 1), (3, 1), (3, 2)])
 def test_several_that_never_set_take_even_turns(fleet, antennas):
     bookings = rolling([asks(craft, 0, 86400) for craft in range(fleet)], [station(antennas)], 12 * HOUR, 6 * HOUR)
-    assert [seconds(bookings, craft) for craft in range(fleet)] == pytest.approx([86400 * antennas / fleet] * fleet, 0.15)
+    assert [seconds(bookings, craft) for craft in range(fleet)] == pytest.approx(
+        [86400 * antennas / fleet] * fleet, 0.15
+    )
 
 
 def test_a_contact_runs_on_unbroken_through_every_seam():
