@@ -123,7 +123,7 @@ def test_burns_move_the_bookings_with_the_passes(fly):
 @pytest.mark.parametrize("kind", ["contact_start", "contact_end", "contact_denied"])
 def test_a_burn_at_the_very_edge_of_a_pass_makes_no_second_pass(fly, kind):
     rules = [{"on": kind, "limit": 3, "do": {"burn": {"normal": "30 m/s"}}}]
-    log = fly(scenario([SVALBARD], shell("Sat", 500, 8, 4, rules=rules), duration="8 h"))
+    log = fly(scenario([SVALBARD], shell("Sat", 500, 16, 8, rules=rules), duration="8 h"))
     assert len(log.show("burns")) > 3
     assert_is_sound(log)
 
