@@ -1,9 +1,10 @@
 """Exporting a run to a file in another tool's format."""
 
+import logging
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from simulator.errors import InputError
+from simulator.errors import InputError, quote
 from simulator.log.reader import Reader
 from simulator.report.exports.czml import czml_text
 from simulator.report.exports.geojson import geojson_text
@@ -38,12 +39,16 @@ def write_export(
     check_output(output, db)
     with Reader(db) as reader:
         run = LoggedRun(reader, run_id)
+        if run.info.status != "complete":
+            logging.getLogger("satops").warning("%s", reader.shortfall(run.info))
         from_s = max(run.info.seconds_at(start), 0.0) if start else 0.0
         to_s = min(run.info.seconds_at(end), run.end_s) if end else run.end_s
+        if start and end and run.info.seconds_at(start) >= run.info.seconds_at(end):
+            raise InputError(f"--from {quote(start)} must come before --until {quote(end)}.")
         if from_s >= to_s:
             raise InputError(
                 f"there is nothing to export in that time: the log has run {run.info.id} "
-                f"from {run.info.start_utc} to {run.info.utc(run.end_s)}, and --from must come before --until."
+                f"from {run.info.start_utc} to {run.info.utc(run.end_s)}."
             )
         selection = Selection(run, run.spacecraft_named(spacecraft), run.stations_named(stations), from_s, to_s)
         write_whole(output, WRITERS[form](selection))

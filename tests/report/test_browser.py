@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 from contextlib import contextmanager
+from datetime import datetime
 from functools import partial
 
 import pytest
@@ -115,6 +116,35 @@ def test_a_search_finds_a_burn_and_its_row_shows_the_cause_and_sets_the_clock(pa
     assert "plan_entry" in page.inner_text("#events .chain")
     burn = mission.show("burns", spacecraft=names[0])[1]
     assert page.inner_text("#clock") == burn.utc[:19].replace("T", " ") + " UTC"
+
+
+def test_dragging_zooms_the_timeline_and_the_buttons_undo_it(page):
+    def hours_shown():
+        start, end = page.eval_on_selector("#timeline .plot", "plot => plot.layout.xaxis.range")
+        return (datetime.fromisoformat(end) - datetime.fromisoformat(start)).total_seconds() / 3600
+
+    area = page.locator("#timeline .nsewdrag")
+    area.scroll_into_view_if_needed()
+    box = area.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 20)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 20, steps=2)
+    page.mouse.up()
+    assert hours_shown() == pytest.approx(3, abs=0.05)
+    page.click("#window button:first-child")
+    assert hours_shown() == 6
+
+
+def test_choosing_a_spacecraft_and_playing_move_the_readout(page, names):
+    slide_to(page, 0)
+    page.select_option("#chosen", label=names[1])
+    before = page.inner_text("#readout")
+    page.select_option("#speed", "86400")
+    page.click("#play")
+    page.wait_for_selector("#clock:has-text('12:00:00')")
+    assert before.startswith(names[1])
+    assert page.inner_text("#readout") != before
+    assert page.get_attribute("#play", "aria-label") == "Play"
 
 
 def test_a_long_run_with_few_knots_still_places_satellites_to_half_a_degree(visit, fly, monkeypatch):

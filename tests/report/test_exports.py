@@ -121,6 +121,7 @@ def test_filters_choose_spacecraft_stations_and_time(mission, names, export):
         (["--output", "out.kml", "--spacecraft", "Nobody"], "no spacecraft 'Nobody'"),
         (["--output", "out.kml", "--run", "9"], "no run 9"),
         (["--output", "out.kml", "--from", "13 h"], "nothing to export"),
+        (["--output", "out.kml", "--from", "3 h", "--until", "2 h"], "must come before"),
         (["--output", "out.txt"], "Add --format"),
     ],
 )

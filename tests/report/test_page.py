@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import simulator
 from simulator.report import page
 from simulator.report.panels.thinning import Limits, with_extremes
 
@@ -105,6 +106,7 @@ def test_a_geo_box_on_the_date_line_is_in_one_piece(fly, content_of):
     band, longitudes = box["box"]["east_west"], unpacked(box["longitudes"])
     assert band["high"] - band["low"] == pytest.approx(0.1)
     assert band["low"] < longitudes.min() < longitudes.max() < band["high"]
+    assert box["inside_percent"] == 100
 
 
 def test_a_ground_track_drifts_west_at_the_rate_that_extra_height_gives(fly, content_of):
@@ -131,6 +133,15 @@ def test_the_lead_over_a_target_is_drawn_against_its_band(fly, content_of):
     chart = charts_of(content_of(log))["Lead over Behind"]
     assert values_of(chart) == pytest.approx(180, abs=0.001)
     assert (chart["bands"][0]["low"], chart["bands"][0]["high"]) == pytest.approx((179, 181))
+
+
+def test_a_run_of_a_sweep_has_the_percentiles_of_all_its_runs(write, satops, content_of):
+    name = write(
+        one_spacecraft("propagator: two-body, orbit: {altitude: 500 km}, plan: [{at: 1 h, burn: {prograde: 1 m/s}}]")
+    )
+    satops("sweep", name, "--vary", "spacecraft.0.plan.0.burn.prograde=1 m/s, 2 m/s, 6 m/s", "--db", "log.db")
+    [row] = [row for row in content_of(simulator.Log("log.db", 1))["sweep"] if row["measure"] == "dv_m_s"]
+    assert (row["min"], row["p50"], row["max"]) == pytest.approx((1, 2, 6))
 
 
 @given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=200), st.integers(2, 50))

@@ -66,7 +66,7 @@ function burnTrace(burns, x, y) {
     `<br>${utc(burn.t_s)}, event ${burn.event_id}`;
   const marker = {
     symbol: "diamond",
-    size: burns.length > 60 ? 5 : 9,
+    size: burns.length > 30 ? 6 : 9,
     color: BURN_COLOR,
     line: { color: "#fff", width: 0.7 },
   };

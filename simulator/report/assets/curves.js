@@ -2,6 +2,8 @@
 
 const CURVE_HEIGHT = 230;
 const MOST_CURVE_OWNERS = 6;
+const MOST_CLOSE_UPS = 3;
+const LEAST_BAND_SHARE = 0.2; // of a chart's height
 const BAND_STYLE = {
   type: "rect",
   layer: "between",
@@ -15,6 +17,23 @@ function valueRange(chart) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const half = 0.58 * Math.max(high - low, chart.least_range ?? 0) || 1;
   return [(low + high) / 2 - half, (low + high) / 2 + half];
+}
+
+/** From the middle of a band, this many times its tolerance to each side. */
+function around({ low, high }, times) {
+  return [-1, 1].map((side) => (low + high + side * times * (high - low)) / 2);
+}
+
+/** A chart, and a closer look at each band that a transfer or a drift has squeezed flat in it. */
+function withCloseUps(chart) {
+  if (chart.box)
+    return [{ ...chart, title: `${chart.title}, inside ${Math.floor(chart.inside_percent * 10) / 10}% of the time` }];
+  const [low, high] = valueRange(chart);
+  const squeezed = chart.bands.filter((band) => band.high - band.low < LEAST_BAND_SHARE * (high - low));
+  return [
+    chart,
+    ...squeezed.slice(0, MOST_CLOSE_UPS).map((band) => ({ ...chart, title: `${chart.title}, close up`, band })),
+  ];
 }
 
 function drawCurve(card, craft, chart, burns) {
@@ -71,8 +90,11 @@ function drawCurve(card, craft, chart, burns) {
   const node = addPlot(card, CURVE_HEIGHT - (chart.lines.length > 1 ? 17 : 0));
   plot(node, traces, {
     margin: { l: 64, r: 20, t: 8, b: 36 },
-    xaxis: timeAxis(),
-    yaxis: { title: { text: chart.unit, standoff: 6 }, range: valueRange(chart) },
+    xaxis: timeAxis(chart.band?.from_s, chart.band?.to_s),
+    yaxis: {
+      title: { text: chart.unit, standoff: 6 },
+      range: chart.band ? around(chart.band, 1.5) : valueRange(chart),
+    },
     shapes: [...chart.bands.map(band), ...levels.map(level)],
     annotations: levels.map(label),
   });
@@ -91,12 +113,11 @@ function drawBox(card, craft, { box, t_s, longitudes, latitudes, joined }) {
   };
   const burns = craft.marks.filter((burn) => burn.t_s >= t_s[0] && burn.t_s <= t_s.at(-1));
   const at = (values) => (burn) => interpolate(t_s, values, burn.t_s);
-  const range = (band, values) => valueRange({ bands: [band], lines: [{ values }] });
   const { east_west, north_south } = box;
   plot(addPlot(card, CURVE_HEIGHT), [path, burnTrace(joined ? burns : [], at(longitudes), at(latitudes))], {
     margin: { l: 64, r: 20, t: 8, b: 40 },
-    xaxis: { title: { text: "degrees east", standoff: 4 }, range: range(east_west, longitudes) },
-    yaxis: { title: { text: "degrees north", standoff: 6 }, range: range(north_south, latitudes) },
+    xaxis: { title: { text: "degrees east", standoff: 4 }, range: around(east_west, 1.3) },
+    yaxis: { title: { text: "degrees north", standoff: 6 }, range: around(north_south, 1.3) },
     shapes: [{ ...BAND_STYLE, x0: east_west.low, x1: east_west.high, y0: north_south.low, y1: north_south.high }],
   });
 }
@@ -104,7 +125,7 @@ function drawBox(card, craft, { box, t_s, longitudes, latitudes, joined }) {
 /** Cards for the `curves` or the `onboard` charts of a few spacecraft, among them the chosen one. */
 function addCurveCards(parent, kind, most) {
   const has = (craft) => craft[kind].length > 0;
-  const cards = add(parent, element("div", { class: kind === "onboard" ? "cards pairs" : "cards" }));
+  const cards = add(parent, element("div", { class: "cards" }));
   let shown = [];
   const draw = () => {
     const owners = featured(most, has);
@@ -113,8 +134,9 @@ function addCurveCards(parent, kind, most) {
     clear(cards);
     // Every card is in place before any is drawn, so that each chart finds its final width.
     const charts = owners.flatMap((craft) =>
-      craft[kind].map((chart) => [addCard(cards, named(craft), chart.title), craft, chart]),
+      craft[kind].flatMap(withCloseUps).map((chart) => [addCard(cards, named(craft), chart.title), craft, chart]),
     );
+    cards.classList.toggle("pairs", kind === "onboard" || charts.length === 4);
     for (const [card, craft, chart] of charts) {
       (chart.box ? drawBox : drawCurve)(card, craft, chart, kind === "curves" ? craft.marks : []);
     }

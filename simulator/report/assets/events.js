@@ -9,6 +9,7 @@ const ROUTINE = new Set([
   "contact_end",
   "contact_denied",
   "look",
+  "element_set",
 ]);
 const [NOTABLE, EVERY] = ["*notable", "*every"];
 const MOST_EFFECTS_LISTED = 20;

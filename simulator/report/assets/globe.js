@@ -103,7 +103,7 @@ class Globe {
       const row = Math.floor((Math.acos(clamp(z, -0.99999, 1)) / TAU) * TEXTURE_WIDTH);
       const ground = land[row * TEXTURE_WIDTH + Math.floor((turns - Math.floor(turns)) * TEXTURE_WIDTH)] / 255;
       const day = x * sun[0] + y * sun[1] + z * sun[2];
-      const light = 0.36 + 0.4 * clamp(day * 8 + 0.5, 0, 1) + 0.35 * Math.max(day, 0);
+      const light = 0.46 + 0.34 * clamp(day * 8 + 0.5, 0, 1) + 0.35 * Math.max(day, 0);
       for (let k = 0; k < 3; k++) image.data[4 * pixel + k] = light * (SEA[k] + ground * (GROUND[k] - SEA[k]));
       image.data[4 * pixel + 3] = 255;
     }

@@ -7,7 +7,7 @@ const READABLE_REVOLUTIONS = 40; // of all the tracks together
 const REACHES = [
   ["1 orbit", 0],
   ...(run.end_s > DAY ? [["1 day", DAY]] : []),
-  run.end_s > 7 * DAY ? ["1 week", 7 * DAY] : ["Whole run", run.end_s],
+  run.end_s > 7 * DAY ? ["1 week", 7 * DAY] : ["Whole run", Math.max(run.end_s, 1)],
 ];
 
 const trackedOnMap = () => (mapped.length <= FEW ? mapped : mapped.filter((craft) => craft === view.craft));
@@ -171,7 +171,7 @@ function drawReadout() {
   const facts = [element("b", {}, named(craft))];
   if (isFlying(craft, t_s)) {
     const [longitude, latitude, altitude] = placeAt(craft, t_s);
-    const angle = (value, signs) => `${fixed(Math.abs(value), 1)}° ${signs[Number(value < 0)]}`;
+    const angle = (value, signs) => `${fixed(Math.abs(value), 1)}° ${signs[Number(value <= -0.05)]}`;
     facts.push(
       fact("over", `${angle(latitude, "NS")}, ${angle(longitude, "EW")}`),
       fact("at about", `${fixed(altitude)} km`),

@@ -6,7 +6,7 @@ const WINDOWS = [
   ["1 week", 7 * DAY],
   ["30 days", 30 * DAY],
 ];
-const READABLE_SPANS = detailed.length > FEW ? 50 : 150; // in a row
+const READABLE_SPANS = detailed.length > FEW ? 50 : 200; // in a row
 const MOST_LABELLED_SPANS = 6000;
 const STATION_COLORS =
   "#1f77c8 #18a07a #9467d8 #d99a12 #cf5aa5 #2aa9c4 #7d9a2c #9a6a4a #27408b #f08a5d #0f6b57 #6a2c70".split(" ");
@@ -70,6 +70,18 @@ function outageTraces(rows) {
     }));
 }
 
+const stripe = (row) => ({
+  type: "rect",
+  layer: "below",
+  xref: "paper",
+  x0: 0,
+  x1: 1,
+  y0: row - 0.5,
+  y1: row + 0.5,
+  fillcolor: "#f5f7fa",
+  line: { width: 0 },
+});
+
 class Timeline {
   constructor(card) {
     this.outOfService = [...new Set(content.ground?.outages.map((outage) => outage.station))].slice(0, FEW);
@@ -116,6 +128,7 @@ class Timeline {
       ],
       {
         margin: { l: 18 + 7 * longest, r: 20, t: 8, b: 38 },
+        shapes: tickvals.filter((row) => row % 2).map(stripe),
         xaxis: timeAxis(from_s, to_s),
         yaxis: {
           tickvals,

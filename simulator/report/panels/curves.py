@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import EARTH_RADIUS, GEO_RADIUS
@@ -25,6 +26,7 @@ _NEAR_GEO_KM = 100.0
 _GEO_ECCENTRICITY = 0.01
 _GEO_INCLINATION = math.radians(20)
 _GEO_TURN = math.radians(7.5)  # half an hour, which finds a daily swing to 0.2%
+_MOST_BOXES = 3  # the curves of longitude and latitude have every slot's band
 _BEFORE_THE_END_S = 1e-6
 
 
@@ -35,6 +37,9 @@ class Band(NamedTuple):
     to_s: float
     low: float
     high: float
+
+    def holds(self, values: Floats) -> NDArray[np.bool_]:
+        return (values >= self.low) & (values <= self.high)
 
 
 class _Keeping(NamedTuple):
@@ -88,7 +93,7 @@ class Curves:
         lines = [self._line("mean", t_s, means - EARTH_RADIUS)]
         if not bands and (highs - lows)[t_s < self._flight.reentry_s - _FINAL_FALL_S].max(initial=0) > _ECCENTRIC_KM:
             lines += [self._line("apogee", t_s, highs - EARTH_RADIUS), self._line("perigee", t_s, lows - EARTH_RADIUS)]
-        return _chart("Mean altitude", "km", lines, bands, least_range=1.0)
+        return _chart("Mean altitude", "km", lines, bands, least_range=0.25)
 
     def _mean_orbits(self) -> tuple[Floats, list[Elements]]:
         """On both sides of each burn, and evenly between."""
@@ -116,7 +121,7 @@ class Curves:
         longitudes = np.unwrap(longitudes, period=360)
         east_west, north_south = [], []
         for keeper, slot in slots:
-            near = np.interp(keeper.to_s, t_s, longitudes)
+            near = np.interp((keeper.from_s + keeper.to_s) / 2, t_s, longitudes)
             center = near + float(wrapped_deg(math.degrees(slot.longitude) - near))
             east_west.append(keeper.band(center, math.degrees(slot.tolerance)))
             north_south.append(keeper.band(0.0, math.degrees(slot.tolerance)))
@@ -128,21 +133,25 @@ class Curves:
                 "Latitude", "degrees north", [self._line("latitude", t_s, latitudes)], north_south, least_range=0.01
             ),
         ]
-        if not slots:
-            return charts
-        held = np.flatnonzero((t_s >= east_west[-1].from_s) & (t_s <= east_west[-1].to_s)).tolist()
-        shown = evenly(held, self._points.curve)
-        box = {
-            "title": "GEO box",
-            "box": {"east_west": east_west[-1]._asdict(), "north_south": north_south[-1]._asdict()},
-            "joined": len(shown) == len(held),
-            "t_s": packed(t_s[shown]),
-            "longitudes": packed(longitudes[shown], "f4"),
-            "latitudes": packed(latitudes[shown], "f4"),
-        }
+        track = np.column_stack([t_s, longitudes, latitudes])
+        boxes = list(zip(east_west, north_south, strict=True))
+        return [*(self._box(track, *bands) for bands in boxes[:_MOST_BOXES]), *charts]
+
+    def _box(self, track: Floats, east_west: Band, north_south: Band) -> Json:
+        held = track[(track[:, 0] >= east_west.from_s) & (track[:, 0] <= east_west.to_s)]
+        inside = east_west.holds(held[:, 1]) & north_south.holds(held[:, 2])
+        shown = held[evenly(range(len(held)), self._points.curve)]
         if len(shown) < len(held):
             self._notes.add("curves", f"A GEO box shows {len(shown):,} positions, picked evenly.")
-        return [box, *charts]
+        return {
+            "title": "GEO box",
+            "box": {"east_west": east_west._asdict(), "north_south": north_south._asdict()},
+            "inside_percent": 100 * float(inside.mean()),
+            "joined": len(shown) == len(held),
+            "t_s": packed(shown[:, 0]),
+            "longitudes": packed(shown[:, 1], "f4"),
+            "latitudes": packed(shown[:, 2], "f4"),
+        }
 
     def _offset_charts(self) -> Iterator[Json]:
         for keeper in self._keepers:
