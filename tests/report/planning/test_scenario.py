@@ -12,6 +12,7 @@ import simulator
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.astro.elements import Elements
 
+START = "2026-08-22T00:00:00Z"  # in place of today, so that every day tests the same flight
 ENGINE = " --mass 2000kg --isp 320s"
 STATE = "select x_km, y_km, z_km, vx_km_s, vy_km_s, vz_km_s from track"
 
@@ -21,7 +22,7 @@ def plan_and_fly(satops):
     def plan_and_fly(command):
         done = satops("plan", *command.split(), "--scenario", "plan.yaml", "--format", "json")
         assert done.code == 0, done.err
-        return json.loads(done.out), simulator.run("plan.yaml", "log.db")
+        return json.loads(done.out), simulator.run(simulator.load("plan.yaml", {"start": START}), "log.db")
 
     return plan_and_fly
 
@@ -59,8 +60,8 @@ def test_the_flown_burns_and_the_final_orbit_are_those_planned(plan_and_fly, com
     assert sum(burn.propellant_kg for burn in burns) == pytest.approx(plan["propellant_kg"], abs=0.01)
     assert final.semi_major_axis == pytest.approx(plan["orbits"][-1]["semi_major_axis_km"], abs=0.01)
     assert final.eccentricity < 1e-6
-    # The track is in GCRF, whose equator is up to 0.3 degree from that of the date.
-    assert math.degrees(final.inclination) == pytest.approx(plan["orbits"][-1]["inclination_deg"], abs=0.3)
+    # The track is in GCRF, whose equator is 0.15 degree from that of the date.
+    assert math.degrees(final.inclination) == pytest.approx(plan["orbits"][-1]["inclination_deg"], abs=0.16)
 
 
 def test_a_relocation_ends_over_the_new_slot(plan_and_fly):
@@ -110,7 +111,7 @@ def test_the_action_that_a_rendezvous_scenario_offers_stops_at_the_offset(satops
     command = "plan rendezvous --altitude 400km --position 0,-20,0km --time 1h --offset 0,-50,0m --scenario a.yaml"
     satops(*command.split())
     text = re.sub(r".*burn: .*\n", "", Path("a.yaml").read_text()).replace("# - {", "  - {")
-    log = fly(re.sub("duration: .*", "duration: 25 h", text))
+    log = fly(re.sub("start: .*\nduration: .*", f"start: {START}\nduration: 25 h", text))
     chaser, target = (np.array(row) for row in log.sql(f"{STATE} where t_s = 86400 order by spacecraft"))
     behind = target[:3] - 0.05 * target[3:] / np.linalg.norm(target[3:])
     assert math.dist(chaser[:3], behind) < 0.01
