@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tests import flights
+
 MU, R, G0, GEO = 398600.4418, 6378.137, 9.80665, 42164.17
 
 LOW = "{altitude: 400 km, inclination: 51.6}"
 ELLIPSE = "{perigee_altitude: 400 km, apogee_altitude: 2000 km, inclination: 63, arg_perigee: 40, true_anomaly: 100}"
 GTO = "{perigee_altitude: 250 km, apogee_altitude: 35786 km, inclination: 27, arg_perigee: 180}"
 FLYBY = "{semi_major_axis: -20000 km, eccentricity: 1.4, inclination: 30, true_anomaly: -100}"
-ISS = (
-    '{tle: "1 25544U 98067A   26234.04909235  .00009068  00000+0  16914-3 0  9995\\n'
-    '2 25544  51.6330 334.1166 0007690  71.1509 289.0313 15.49562116581964"}'
-)
+ISS, GEO_TLE = (json.dumps({"tle": lines}) for lines in (flights.ISS, flights.GOES_19))
 ERRORS = ", size_error: 2 %, pointing_error: 1 deg"
 DRAG = "drag: {area: 2 m2},"
 

@@ -88,7 +88,7 @@ def _cheapest_conic(
     r1, r2 = starts[first, :3], ends[last, :3]
     clear = _lengths(np.cross(r1, r2)) > _CLEAR_PLANE * _lengths(r1) * _lengths(r2)
     clear &= (flights > min(_SHORTEST_FLIGHT * period, elapsed[-1] / 2)) & (flights < _LONGEST_FLIGHT * period)
-    first, last, r1, r2, flights = (each[clear] for each in (first, last, r1, r2, flights))
+    first, last, r1, r2, flights = first[clear], last[clear], r1[clear], r2[clear], flights[clear]
     v1, v2 = direct_velocities(r1, r2, flights, cross(own[:3], own[3:]), MU)
     leave, stop = v1 - starts[first, 3:], ends[last, 3:] - v2
     for k in np.argsort(_lengths(leave) + _lengths(stop)):
@@ -96,7 +96,7 @@ def _cheapest_conic(
         if conic.is_closed and (conic.perigee_radius > _LOWEST_PERIGEE_KM or conic.time_to(0.0) > flights[k]):
             depart_s, arrive_s = (on_clock(pilot.now_s + elapsed[index]) for index in (first[k], last[k]))
             return depart_s, arrive_s, np.array([leave[k], stop[k]])
-    raise Unreachable("every transfer in that time passes through the air; allow more time")
+    raise Unreachable("no transfer in that time stays clear of the air; allow more time")
 
 
 def _lengths(rows: Floats) -> Floats:
@@ -110,7 +110,7 @@ def _solved(pilot: Pilot, times: Floats, guess: Floats, goal: Floats, at_s: floa
     def miss_of(dvs: Floats) -> Floats:
         trial = StandIn.of(pilot)
         trial.fly(step for t_s, dv in zip(times, dvs.reshape(-1, 3), strict=True) for step in _burn(trial, t_s, dv, ""))
-        return (trial.trajectory.arc_at(trial.now_s).state(at_s) - goal) * scale
+        return np.asarray((trial.trajectory.arc_at(trial.now_s).state(at_s) - goal) * scale)
 
     slopes = np.hstack([_answer(goal, at_s - t_s) for t_s in times]) * scale[:, None]
     dvs, miss = shoot(miss_of, guess.ravel().copy(), slopes)

@@ -51,6 +51,9 @@ def relocate(pilot: Pilot, longitude: float, within_s: float) -> Iterator[Step]:
 
 def drift(pilot: Pilot, mark: Mark, deadline_s: float, match_shape: bool = False) -> Iterator[Step]:
     """The orbit keeps the eccentricity it would have had, or takes the mark's if asked or if that is nearly free."""
+    there = mark.orbit(pilot.now_s)
+    if not abs(mean_orbit(pilot.trajectory, pilot.now_s).semi_major_axis / there.semi_major_axis - 1) < NEAR_AXIS:
+        raise Unreachable(f"the target is at {there.altitude:,.1f} km; go there first, with hohmann or spiral")
     trims_s = legs.MOST_TRIMS * legs.TRIM_DELAY_S if pilot.thruster.has_errors else 0.0
     goal = _Goal(pilot, mark, mark, on_clock(deadline_s - trims_s))
     task = goal.task()
@@ -85,9 +88,7 @@ class _Goal:
     def task(self) -> Task:
         """With the lead counted the cheapest way round: the short one, unless a drift is under way."""
         pilot = self.pilot
-        orbit, there = mean_orbit(pilot.trajectory, pilot.now_s), self.mark.orbit(pilot.now_s)
-        if not (orbit.is_closed and abs(orbit.semi_major_axis / there.semi_major_axis - 1) < NEAR_AXIS):
-            raise Unreachable(f"the target is at {there.altitude:,.1f} km; go there first, with hohmann or spiral")
+        orbit = mean_orbit(pilot.trajectory, pilot.now_s)
         lead = self.mark.gap(pilot.trajectory, self.deadline_s).lead
         rate = self.mark.rate(pilot.trajectory, self.deadline_s)
         drifted = rate * (self.deadline_s - pilot.now_s)
@@ -110,8 +111,7 @@ class _Goal:
             fallback = fallback or (solved if abs(miss[0]) < _FAILED else None)
         if fallback:
             return fallback
-        strong = StandIn(self.pilot.trajectory, self.pilot.now_s, replace(self.pilot.thruster, force_n=math.inf))
-        if self.pilot.thruster.is_finite and _on_paper(replace(task, pilot=strong), is_round):
+        if self.pilot.thruster.is_finite and _on_paper(replace(task, pilot=StandIn.strong(self.pilot)), is_round):
             raise TooWeak(f"this engine cannot move {abs(math.degrees(task.lead)):.4g} degrees and stop in that time")
         raise Unreachable("a drift takes at least one revolution of its own orbit; allow more time")
 
@@ -144,7 +144,7 @@ class _Goal:
 
         def miss_of(x: Floats) -> Floats:
             miss = misses[x.tobytes()] = self._miss(plan_for(x), started=free.start > 0)
-            return (miss / _TOLERANCES)[free]
+            return np.asarray(miss / _TOLERANCES)[free]
 
         slopes = (drift_plans.slopes(task, plan) / _TOLERANCES[:, None])[free, free]
         best = shoot(miss_of, values[free].copy(), slopes)[0]
@@ -176,7 +176,7 @@ def _is_safe(task: Task, plan: Plan) -> bool:
     pace = 1 - plan.gain * plan.start_km_s / orbit.mean_motion
     if pace <= 1:
         return True
-    drop = orbit.semi_major_axis * (1 - pace ** (-2 / 3))
+    drop = orbit.semi_major_axis * (1 - math.pow(pace, -2 / 3))
     radius = norm(task.pilot.trajectory.state(plan.start.centers_s[0])[:3])
     if orbit.eccentricity > _ROUND and radius < orbit.perigee_radius * (1 + _ROUND):  # this moves only the apogee
         return orbit.apogee_radius - 2 * drop > min(orbit.perigee_radius, _LOWEST_PERIGEE_KM)

@@ -14,7 +14,7 @@ from simulator.geometry.points import OrbitPoint, has_point, next_point, time_ne
 from simulator.guidance import legs
 from simulator.guidance.rehearsal import StandIn
 from simulator.guidance.single_burns import SAME_COST, apsis_time, circularizing_burn, line_crossing, slowest
-from simulator.guidance.steps import Coast, Estimate, FallsFirst, Impulse, Pilot, Step, TooWeak
+from simulator.guidance.steps import Coast, FallsFirst, Impulse, Pilot, Step, TooWeak
 from simulator.guidance.targeting import heading, mean_orbit, steer
 from simulator.planning.speeds import apsis_speed, best_first_turn, circular_speed, turning_cost
 
@@ -62,12 +62,7 @@ class _Sizing:
 
 
 def hohmann(pilot: Pilot, altitude_km: float, inclination: float | None = None) -> Iterator[Step]:
-    goal = Circle(EARTH_RADIUS + altitude_km, inclination)
-    if pilot.thruster.is_finite:
-        sizing = _best_start(pilot, goal)
-        legs.count_passes(pilot, sizing.t_s, sizing.cost)
-        yield Estimate(sizing.cost)
-    yield from transfer(pilot, goal)
+    yield from transfer(pilot, Circle(EARTH_RADIUS + altitude_km, inclination))
 
 
 def bielliptic(pilot: Pilot, altitude_km: float, via_km: float, inclination: float | None = None) -> Iterator[Step]:
@@ -112,7 +107,7 @@ def _in_two_impulses(pilot: Pilot, goal: Circle) -> Iterator[Step]:
 def _pass_by_pass(pilot: Pilot, goal: Circle, widest: float) -> Iterator[Step]:
     """Every burn is the first of the best transfer from the real orbit. That gives both legs, and then the trims."""
     legs_flown = 0
-    for _ in range(legs.MOST_PASSES):
+    for _ in range(3 * legs.MOST_PASSES):
         orbit = mean_orbit(pilot.trajectory, pilot.now_s)
         # The more trims it has taken, the more of what is left is the Moon's or the air's work, and will come back.
         if goal.is_reached_by(orbit, slack=max(2 * legs_flown - 5, 1)) or legs_flown == _MOST_LEGS:
@@ -121,7 +116,7 @@ def _pass_by_pass(pilot: Pilot, goal: Circle, widest: float) -> Iterator[Step]:
         impulse, ends_leg = yield from legs.one_pass(pilot, solve, widest)
         legs_flown += ends_leg
         yield Coast(max(impulse.t_s, pilot.now_s) + legs.TRIM_DELAY_S)
-    raise TooWeak(f"it is not done after {legs.MOST_PASSES:,} burns; the other forces undo them")
+    raise TooWeak(f"it is not done after {3 * legs.MOST_PASSES:,} burns; the other forces undo them")
 
 
 def _next_burn(pilot: Pilot, goal: Circle, is_trim: bool) -> Impulse:

@@ -19,10 +19,13 @@ from simulator.propagation.trajectory import Arc
 
 # A burn over this much of the orbit loses 2.6 percent of a plane change, and 1.3 percent of a move of an apsis.
 WIDEST_BURN = math.radians(45)
-MOST_PASSES = 5_000  # about a year in low orbit
+MOST_PASSES = 5_000  # of one leg: about a year in low orbit
 NEGLIGIBLE_KM_S = 1e-6  # moves a low orbit by 2 m
 MOST_TRIMS = 4  # each leaves only the engine's error of the one before
 TRIM_DELAY_S = 10.0
+_CAMPAIGN_PASSES = 16  # a day of burns in low orbit
+_FLYBY = 3.0  # the path of a burn on an open orbit, in distances from the center
+_WORTH_NULLING_KM_S = 5e-4  # a smaller error does no harm until the next burn
 _AS_GOOD_AS_AN_IMPULSE = math.radians(0.5)  # a burn this short, or this far off center, errs by parts in 100,000
 
 # Gives the impulse that finishes a leg, at its first point from the pilot's time on.
@@ -38,6 +41,19 @@ def engine_steps(pilot: Pilot, maneuver: Maneuver) -> Iterator[Firing | Coast | 
             yield from _as_firings(pilot, step)
         else:
             yield step.at_once()
+
+
+def estimated(maneuver: Maneuver) -> Maneuver:
+    """For a maneuver that costs a finite engine about what impulses do, which are far quicker to rehearse."""
+
+    def with_estimate(pilot: Pilot) -> Iterator[Step]:
+        if pilot.thruster.is_finite:
+            trial = StandIn.strong(pilot)
+            trial.fly(maneuver(trial))
+            yield Estimate(trial.spent_km_s)
+        yield from maneuver(pilot)
+
+    return with_estimate
 
 
 def leg(pilot: Pilot, solve: Solver) -> Iterator[Step]:
@@ -59,19 +75,34 @@ def one_pass(pilot: Pilot, solve: Solver, widest: float = WIDEST_BURN) -> Genera
         impulse = solve(StandIn.of(pilot, on_clock(pilot.now_s + lead_s)))
     if norm(impulse.dv_km_s) < NEGLIGIBLE_KM_S:
         return impulse, True
-    if not pilot.thruster.is_finite:
-        yield impulse
-        return impulse, True
     share, is_last = _share_of_pass(pilot, impulse, widest)
-    yield _solved(pilot, impulse) if is_last else _centered(pilot, share)
+    if is_last:
+        yield from _nulled(pilot, _solved(pilot, impulse) if pilot.thruster.is_finite else impulse)
+    else:
+        yield replace(_centered(pilot, share), is_campaign=impulse.dv_m_s > _CAMPAIGN_PASSES * share.dv_m_s)
     return impulse, is_last
 
 
+def _nulled(pilot: Pilot, burn: Impulse | Firing) -> Iterator[Step]:
+    """A burn, and at once the velocity that it missed by: one percent of a large burn can put a perigee in the air."""
+    meant = StandIn.of(pilot).fly([burn]).trajectory if pilot.thruster.has_errors else pilot.trajectory
+    yield burn
+    for _ in range(MOST_TRIMS if pilot.thruster.has_errors else 0):
+        t_s = on_clock(pilot.now_s + TRIM_DELAY_S)
+        missed = meant.state(t_s)[3:] - pilot.trajectory.state(t_s)[3:]
+        if not norm(missed) > _WORTH_NULLING_KM_S:
+            return
+        yield Impulse(t_s, missed, "trim")
+
+
 def _trims(pilot: Pilot, law: Law) -> Iterator[Step]:
+    """They end when they stop shrinking: what is left then cannot be mended from this point of the orbit."""
+    last_km_s = math.inf
     for _ in range(MOST_TRIMS):
         trim = steer(pilot.trajectory, pilot.now_s + TRIM_DELAY_S, law, "trim")
-        if norm(trim.dv_km_s) < NEGLIGIBLE_KM_S:
+        if not NEGLIGIBLE_KM_S < norm(trim.dv_km_s) < last_km_s / 2:
             return
+        last_km_s = norm(trim.dv_km_s)
         yield trim
 
 
@@ -106,10 +137,11 @@ def time_toward(pilot: Pilot, direction: Floats) -> float:
 
 
 def pass_s(pilot: Pilot, t_s: float, widest: float = WIDEST_BURN) -> float:
-    """The longest burn that may be centered on `t_s`. An open orbit has only the one pass, and so no limit."""
-    orbit = Elements.from_state(pilot.trajectory.state(t_s))
+    """The longest burn that may be centered on `t_s`. An open orbit has only the one pass, and uses all of it."""
+    state = pilot.trajectory.state(t_s)
+    orbit = Elements.from_state(state)
     if not orbit.is_closed:
-        return math.inf
+        return _FLYBY * norm(state[:3]) / norm(state[3:])
     edges = (mean_anomaly(orbit.true_anomaly + side * widest / 2, orbit.eccentricity) for side in (-1, 1))
     # Near an apogee the angle alone would allow hours, in which the burn itself speeds the orbit up.
     return min(widest, *(2 * abs(wrap(edge - orbit.mean_anomaly)) for edge in edges)) / orbit.mean_motion
@@ -136,19 +168,23 @@ def _share_of_pass(pilot: Pilot, impulse: Impulse, widest: float) -> tuple[Impul
     if passes == 1:
         return impulse, True
     r, v = pilot.trajectory.state(impulse.t_s).reshape(2, 3)
-    reached = v + impulse.dv_km_s / passes
+    is_open = norm(v) ** 2 >= 2 * MU / norm(r)
+    reached = v + (unit(impulse.dv_km_s) * pass_km_s(pilot, impulse.t_s) if is_open else impulse.dv_km_s / passes)
     # The straight way to a turned velocity leads through slower ones, on which the perigee could be in the air.
     reached *= max(min(norm(v), norm(v + impulse.dv_km_s)) / norm(reached), 1.0)
-    if norm(reached) ** 2 >= 2 * MU / norm(r):  # an escape leaves no next pass
-        return impulse, True
-    return replace(impulse, dv_km_s=reached - v), False
+    if norm(reached) ** 2 < 2 * MU / norm(r):
+        return replace(impulse, dv_km_s=reached - v), False
+    if is_open:
+        raise TooWeak(f"the orbit is open, and this engine cannot give {impulse.dv_m_s:,.0f} m/s in its one pass")
+    return impulse, True  # an escape leaves no next pass
 
 
 def _lead_lacking(pilot: Pilot, impulse: Impulse, widest: float) -> float:
     """Half the burn's length, if its point is too near to center it on; else 0."""
     mass_kg = pilot.trajectory.mass_kg(impulse.t_s)
     half_s = pilot.thruster.duration_s(norm(_share_of_pass(pilot, impulse, widest)[0].dv_km_s), mass_kg) / 2
-    allowed_s = pass_s(pilot, impulse.t_s, 2 * _AS_GOOD_AS_AN_IMPULSE) / 2
+    orbit = Elements.from_state(pilot.trajectory.state(impulse.t_s))
+    allowed_s = pass_s(pilot, impulse.t_s, 2 * _AS_GOOD_AS_AN_IMPULSE) / 2 if orbit.is_closed else math.inf
     return half_s if impulse.t_s - half_s < pilot.now_s - allowed_s else 0.0
 
 

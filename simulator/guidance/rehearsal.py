@@ -24,6 +24,11 @@ class StandIn:
         """A copy of the pilot, now or after a coast to `at_s`."""
         return cls(pilot.trajectory, pilot.now_s if at_s is None else at_s, pilot.thruster)
 
+    @classmethod
+    def strong(cls, pilot: Pilot) -> Self:
+        """A copy whose burns are exact impulses."""
+        return cls(pilot.trajectory, pilot.now_s, Thruster(pilot.thruster.forces, pilot.thruster.isp_s))
+
     def fly(self, steps: Iterable[Step]) -> Self:
         for step in steps:
             if isinstance(step, Coast):

@@ -38,6 +38,9 @@ class _Meeting:
         relative = np.concatenate([self.offset_km + np.array([0.0, self.side * short_km, 0.0]), np.zeros(3)])
         return inertial_state(self.target().state(t_s), relative)
 
+    def distance_km(self, t_s: float) -> float:
+        return norm(self.state(t_s)[:3] - self.pilot.trajectory.state(t_s)[:3])
+
     @property
     def side(self) -> float:
         """The approach comes from behind, unless the offset lies ahead."""
@@ -60,6 +63,9 @@ def rendezvous(pilot: Pilot, target: Callable[[], Trajectory], within_s: float, 
     meeting, deadline_s = _Meeting(pilot, target, offset_km), on_clock(pilot.now_s + within_s)
     there, own = marks.beside(target).orbit(pilot.now_s), mean_orbit(pilot.trajectory, pilot.now_s)
     period, axis = there.period, there.semi_major_axis
+    if all(meeting.distance_km(t_s) < 2 * _STANDOFF_KM for t_s in (pilot.now_s, deadline_s)):
+        yield from close_in(pilot, lambda: meeting.state(deadline_s), deadline_s, period)
+        return
     if not abs(own.semi_major_axis / axis - 1) < NEAR_AXIS:
         yield from transfer(pilot, Circle(axis))
     if mean_orbit(pilot.trajectory, pilot.now_s).normal @ there.normal < math.cos(_FAR_PLANE):

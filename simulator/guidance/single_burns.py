@@ -17,12 +17,14 @@ from simulator.guidance.targeting import heading, mean_orbit, speed_for_apsis, s
 from simulator.guidance.thruster import Firing
 from simulator.planning.relative import target_axes
 from simulator.planning.speeds import apsis_speed, circular_speed
+from simulator.propagation.two_body import propagate
 
 BurnFrame = Literal["VNB", "RTN", "GCRF"]
 
 SAME_COST = 1e-3  # of two points whose costs differ by less than this share, the sooner wins
 # An apsis may be sent past the other one by this share of its radius: 7 km in low orbit.
 _APSIS_SLACK = 1e-3
+_STALLING = 0.9  # of the speed
 _AT_NODE = math.radians(0.2)  # this little past the line of nodes still counts as on it
 
 
@@ -46,7 +48,28 @@ def fixed_burn(
     in_gcrf = unit(dv_km_s) @ (np.eye(3) if frame == "GCRF" else target_axes(state) if frame == "RTN" else burn_axes)
     inertial = frame == "GCRF" or duration_s == 0
     direction = in_gcrf if inertial else burn_axes @ in_gcrf
-    yield Firing(t_s, norm(dv_km_s), direction, inertial=inertial, duration_s=duration_s, propellant_kg=propellant_kg)
+    firing = Firing(
+        t_s, norm(dv_km_s), direction, inertial=inertial, duration_s=duration_s, propellant_kg=propellant_kg
+    )
+    if not inertial and _stalls(pilot, firing):
+        raise Unreachable(
+            "the burn would stop the spacecraft or stand it on end, where its axes have no direction; "
+            "give a 'vector' in the frame GCRF"
+        )
+    yield firing
+
+
+def _stalls(pilot: Pilot, firing: Firing) -> bool:
+    """Whether thrust in the burn axes can take away all level speed, and faster than gravity gives it back."""
+    prograde, _, radial = firing.dv_km_s * firing.direction
+    against = math.hypot(min(prograde, 0.0), radial)
+    mass_kg = pilot.trajectory.mass_kg(firing.t_s)
+    seconds = firing.duration_s or pilot.thruster.duration_s(firing.dv_km_s, mass_kg)
+    orbit = Elements.from_state(pilot.trajectory.state(firing.t_s))
+    if seconds > orbit.period:
+        return False
+    states = propagate(pilot.trajectory.state(firing.t_s), np.linspace(0.0, seconds, 16))
+    return bool(against > _STALLING * np.linalg.norm(states[:, 3:], axis=1).min())
 
 
 def set_apsis(pilot: Pilot, apsis: OrbitPoint, altitude_km: float) -> Iterator[Step]:

@@ -26,6 +26,7 @@ _ROUND = 0.01  # Edelbaum's law is for circles; a greater eccentricity is steere
 _ROUNDING = 0.649  # steady thrust takes away an eccentricity for this many times it, times the speed
 _TURNING = (math.pi / 2) ** 2  # and turns the plane for pi / 2 times the angle; the weight is the square
 _SWINGS = 4  # an eccentricity within this many of the thrust's own swings is left to the last burns
+_STRONG = 0.1  # of the speed: a descent with a larger swing would only dig an ellipse, so it goes by passes
 _STRETCHES = 12  # of a revolution of an ellipse, each with its own direction
 _LOW_PERIGEE_KM = EARTH_RADIUS + 1000.0  # below this, and below the goal, the thrust never lowers the perigee
 _WIDEST_BURN = math.radians(120)  # of the last burns, which give up some efficiency to keep the engine lit
@@ -94,6 +95,8 @@ def _steady_thrust(pilot: Pilot, goal: Circle) -> Iterator[Step]:
             reviewed_cost, spent, revolutions = cost, 0.0, 0.0
         # Steady thrust swings the eccentricity by an amount that takes two radians of thrust to undo.
         swing = pilot.thruster.gain_km_s(2 / orbit.mean_motion, mass_kg)
+        if swing > _STRONG * course.speed and orbit.semi_major_axis > goal.radius:
+            return
         rounding = _rounding_cost(orbit, course)
         if rounding > _SWINGS * swing and (orbit.eccentricity > _ROUND or rounding > 2 * course.cost):
             seconds, direction = _rounding(orbit, course, goal)

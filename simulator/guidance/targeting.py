@@ -9,19 +9,23 @@ from simulator.astro.arrays import Floats, cross, norm, unit
 from simulator.astro.constants import MU
 from simulator.astro.elements import Elements, local_axes
 from simulator.astro.time import on_clock
-from simulator.guidance.steps import FallsFirst, Impulse, Law
+from simulator.guidance.steps import FallsFirst, Impulse, Law, Unreachable
 from simulator.propagation.mean import mean_elements
 from simulator.propagation.trajectory import Arc, Trajectory
 
 _SETTLED_KM_S = 1e-8
 _MOST_CORRECTIONS = 8
+_FARTHEST_APOGEE_KM = 5e6  # three times as far as the Earth holds an orbit against the Sun
 
 
 def mean_orbit(flight: Arc | Trajectory, t_s: float) -> Elements:
     """Mean elements, of a flight that must last until then."""
     if not np.isfinite(flight.state(t_s)).all():
         raise FallsFirst("the spacecraft reenters before the action can end")
-    return mean_elements(flight, t_s)
+    orbit = mean_elements(flight, t_s)
+    if orbit.is_closed and orbit.apogee_radius > _FARTHEST_APOGEE_KM:
+        raise Unreachable(f"the orbit reaches out to {orbit.apogee_radius:,.0f} km, and would not come back")
+    return orbit
 
 
 def steer(trajectory: Trajectory, t_s: float, law: Law, aim: str) -> Impulse:

@@ -36,6 +36,8 @@ class Firing:
     joins: bool = False
     duration_s: float | None = None
     propellant_kg: float | None = None
+    is_campaign: bool = False
+    """One of so many that, like one long burn, they take a spacecraft off SGP4."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ class Thruster:
         end_s = on_clock(start_s + max(firing.duration_s or self.duration_s(firing.dv_km_s, mass_kg), 1 / MICRO))
         seconds = end_s - start_s
         force_n = _mean_mass_kg(mass_kg, used_kg) * firing.dv_km_s * 1000 / seconds
-        if _must_hand_over(coast, seconds):
+        if _must_hand_over(coast, math.inf if firing.is_campaign else seconds):
             coast = NumericalArc(coast.sky, start_s, coast.state(start_s), mass_kg, self.forces)
         x, y, z = firing.direction.tolist()
         thrust = Thrust(force_n, used_kg / seconds, (x, y, z), firing.inertial)
@@ -122,12 +124,12 @@ def delivered(arc: ThrustArc, from_s: float, to_s: float) -> Floats:
         return np.zeros(4)
     size = thrust.force_n * seconds / _mean_mass_kg(mass_kg, thrust.flow_kg_s * seconds) / 1000
     if thrust.inertial:
-        return size * np.array([1.0, *thrust.direction])
+        return np.array([size, *(size * part for part in thrust.direction)])
     panels = math.ceil(seconds / _PANEL_S)
     elapsed = (np.arange(panels)[:, None] + (_NODES + 1) / 2).ravel() * seconds / panels
     weights = np.tile(_WEIGHTS, panels) / (mass_kg - thrust.flow_kg_s * elapsed)
     pointing = _pointing(arc.states(from_s + elapsed), np.array(thrust.direction))
-    return size * np.array([1.0, *(weights @ pointing / weights.sum())])
+    return np.array([size, *(size * weights @ pointing / weights.sum())])
 
 
 def _pointing(states: Floats, local: Floats) -> Floats:

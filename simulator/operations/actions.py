@@ -12,6 +12,7 @@ from simulator.guidance import single_burns
 from simulator.guidance.disposal import dispose
 from simulator.guidance.drift import phase, relocate
 from simulator.guidance.hohmann import bielliptic, hohmann
+from simulator.guidance.legs import estimated
 from simulator.guidance.rendezvous import rendezvous
 from simulator.guidance.spiral import spiral
 from simulator.guidance.steps import Maneuver, Unreachable
@@ -28,19 +29,21 @@ def maneuver_for(goal: actions.Goal, craft: Spacecraft, point: OrbitPoint | Lite
             dv = np.array(goal.vector or (goal.prograde, goal.normal, goal.radial))
             return lambda pilot: single_burns.fixed_burn(pilot, dv, goal.frame, goal.duration, goal.propellant)
         case actions.Hohmann():
-            return partial(hohmann, altitude_km=goal.altitude, inclination=goal.inclination)
+            return estimated(partial(hohmann, altitude_km=goal.altitude, inclination=goal.inclination))
         case actions.Bielliptic():
-            return partial(bielliptic, altitude_km=goal.altitude, via_km=goal.via, inclination=goal.inclination)
+            return estimated(
+                partial(bielliptic, altitude_km=goal.altitude, via_km=goal.via, inclination=goal.inclination)
+            )
         case actions.Spiral():
             return partial(spiral, altitude_km=goal.altitude, inclination=goal.inclination)
         case actions.SetApogee():
-            return partial(single_burns.set_apsis, apsis="apogee", altitude_km=goal.altitude)
+            return estimated(partial(single_burns.set_apsis, apsis="apogee", altitude_km=goal.altitude))
         case actions.SetPerigee():
-            return partial(single_burns.set_apsis, apsis="perigee", altitude_km=goal.altitude)
+            return estimated(partial(single_burns.set_apsis, apsis="perigee", altitude_km=goal.altitude))
         case actions.Circularize():
-            return partial(single_burns.circularize, point=point)
+            return estimated(partial(single_burns.circularize, point=point))
         case actions.ChangePlane():
-            return partial(single_burns.change_plane, inclination=goal.inclination, raan=goal.raan)
+            return estimated(partial(single_burns.change_plane, inclination=goal.inclination, raan=goal.raan))
         case actions.Phase():
             target = _flight_of(craft, goal.target) if goal.target else None
             return partial(phase, target=target, angle=goal.angle, within_s=goal.within)
@@ -50,7 +53,7 @@ def maneuver_for(goal: actions.Goal, craft: Spacecraft, point: OrbitPoint | Lite
             offset = np.array([goal.offset.radial, goal.offset.along_track, goal.offset.normal])
             return partial(rendezvous, target=_flight_of(craft, goal.target), within_s=goal.within, offset_km=offset)
         case actions.Dispose():
-            return partial(dispose, graveyard_height_km=_graveyard_height(craft))
+            return estimated(partial(dispose, graveyard_height_km=_graveyard_height(craft)))
     raise TypeError(f"no guidance for {type(goal).__name__}")
 
 

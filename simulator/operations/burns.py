@@ -94,12 +94,12 @@ class Engine:
             yield from self._thrust(burn, arc)
 
     def cut_off(self, reason: str | None = None) -> None:
-        """End the burn, if there is one. `reason` says what cut it short."""
+        """End the burn, if there is one. `reason` says what cut it short, if it had not run its time."""
         burn, craft = self._burn, self._craft
         if burn is None or burn.arc is None:
             return
         craft.world.at_end.remove(self._at_end)
-        self._log_end(burn, burn.arc, reason)
+        self._log_end(burn, burn.arc, reason if craft.now_s < burn.arc.end_s else None)
         arc, now_s = burn.arc, craft.now_s
         if craft.is_flying() and (now_s >= arc.end_s or craft.trajectory.arc_at(now_s) is arc):
             craft.fly(arc.restart(now_s, arc.state(now_s), arc.mass_kg(now_s)), burn.event, after=arc)

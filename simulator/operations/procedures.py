@@ -40,10 +40,10 @@ def perform(
     """Queue for the helm and fly an action. `at_point` says that the caller chose this point of the orbit."""
     with craft.helm.request() as turn:
         yield turn
-        maneuver = action.goal and maneuver_for(action.goal, craft, action.wait_for or ("here" if at_point else None))
+        goal = action.goal
+        maneuver = maneuver_for(goal, craft, action.wait_for or ("here" if at_point else None)) if goal else None
         if action.wait_for and craft.is_flying():
-            is_centered = action.goal is not None and action.goal.IS_CENTERED
-            yield from _wait_for(craft, action.wait_for, maneuver if is_centered else None, cause)
+            yield from _wait_for(craft, action.wait_for, maneuver if goal and goal.IS_CENTERED else None, cause)
         return (yield from execute(craft, maneuver, action.key, cause, quiet)) if maneuver else Outcome()
 
 

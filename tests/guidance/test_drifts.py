@@ -1,11 +1,15 @@
 """phase, relocate and rendezvous, against the cost of a steady drift and the geometry of the track."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from pytest import approx
 
+import simulator
+from simulator.astro.elements import mean_anomaly
+from simulator.resources import shipped_folder
 from tests.maneuvers import (
     DRAG,
     ELECTRIC,
@@ -20,6 +24,7 @@ from tests.maneuvers import (
     events,
     orbit_after,
     scenario,
+    speed,
     track,
 )
 
@@ -88,7 +93,9 @@ def test_an_eccentric_orbit_is_phased_at_its_perigee(fly):
     log = fly(scenario(MOLNIYA % 170, plan, days=6, model="two-body", target=MOLNIYA % 175, step="20 min"))
     assert track(log, "Sat", 5 * DAY) == approx(track(log, "Target", 5 * DAY), abs=0.5)
     assert len(burns(log)) == 2
-    assert cost(log) < 6  # at the apogee the same drift takes 34 m/s
+    axis, behind = R + 20175, np.subtract(*(mean_anomaly(math.radians(at), 19575 / (R + 20175)) for at in (175, 170)))
+    at_perigee = drift_cost(axis, math.degrees(behind), 4) * speed(axis, axis) / speed(R + 600, axis)
+    assert cost(log) == approx(at_perigee, rel=0.03)  # eight revolutions fit between the first perigee and the end
 
 
 @pytest.mark.parametrize(
@@ -120,9 +127,9 @@ def test_relocate_from_low_orbit_is_refused(fly):
     assert "not near the geostationary" in events(log, "burn_refused")[0][1]["reason"]
 
 
-def apart_m(log):
+def apart_m(log, name="Sat", target="Target"):
     """Sat from Target at the end, on Target's axes: the position, and the velocity in the turning frame."""
-    own, other = track(log)[-1, 1:], track(log, "Target")[-1, 1:]
+    own, other = track(log, name)[-1, 1:], track(log, target)[-1, 1:]
     h = np.cross(other[:3], other[3:])
     up, normal = other[:3] / np.linalg.norm(other[:3]), h / np.linalg.norm(h)
     axes, (r, v) = np.array([up, np.cross(normal, up), normal]), (own - other).reshape(2, 3)
@@ -156,3 +163,15 @@ def test_a_target_that_has_reentered_is_refused(fly):
     falling = "{perigee_altitude: 20 km, apogee_altitude: 400 km, inclination: 51.6, true_anomaly: 180}"
     log = fly(scenario(LOW, "{at: 2 h, rendezvous: {target: Target, within: 1 d}}", days=0.1, target=falling))
     assert events(log, "burn_refused")[0][1]["reason"] == "the target 'Target' has reentered"
+
+
+def test_the_example_batch_ends_evenly_spread(fly):
+    log = fly(simulator.load(shipped_folder("scenarios") / "deployment.yaml", {"track_step": "1 d"}))
+    ends = [track(log, f"Flock-{k}")[-1, 1:4] for k in (1, 2, 3, 4, 1)]
+    apart = [math.degrees(math.acos(a @ b / np.linalg.norm(a) / np.linalg.norm(b))) for a, b in pairwise(ends)]
+    assert apart == approx([90] * 4, abs=0.6)  # the nodes have parted by a third of a degree
+
+
+def test_the_example_servicer_ends_behind_its_client(fly):
+    log = fly(simulator.load(shipped_folder("scenarios") / "rendezvous.yaml"))
+    assert apart_m(log, "Servicer", "Client")[0] == approx([0, -100, 0], abs=2)

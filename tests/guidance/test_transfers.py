@@ -76,6 +76,23 @@ def test_a_flyby_is_captured_at_its_perigee(fly):
     assert orbit_after(log)[:2] == approx((9000, 0), abs=1e-3)
 
 
+def test_a_capture_is_finished_on_later_passes_if_the_first_closes_the_orbit(fly):
+    def flown(thrust):
+        return fly(scenario(FLYBY, "hohmann: {altitude: 2000 km}", days=0.7, keys=engine(thrust, isp=900, tank=900)))
+
+    assert orbit_after(flown("1 kN")).altitude == approx(2000, abs=0.1)
+    assert events(flown("300 N"), "burn_refused")[0][1]["problem"] == "thrust"
+
+
+def test_an_error_in_a_large_burn_is_mended_before_the_perigee(fly):
+    keys = engine(isp=450, tank=2000, errors=ERRORS)
+    for seed in range(3):
+        log = fly(
+            scenario("{altitude: 20000 km, inclination: 55}", "hohmann: {altitude: 180 km}", keys=keys, seed=seed)
+        )
+        assert orbit_after(log).altitude == approx(180, abs=0.2)
+
+
 @pytest.mark.parametrize("keys", ["", engine("1 N")])
 def test_a_spacecraft_at_its_goal_burns_nothing(fly, keys):
     log = fly(scenario(LOW, "hohmann: {altitude: 400 km, inclination: 51.6}", days=0.1, keys=keys))
@@ -84,7 +101,12 @@ def test_a_spacecraft_at_its_goal_burns_nothing(fly, keys):
 
 @pytest.mark.parametrize(
     ("keys", "most_extra"),
-    [(engine("400 N"), 0.005), (engine("2 N"), 0.01), (engine(errors=ERRORS), 0.1), (engine("2 N", errors=ERRORS), 0.03)],
+    [
+        (engine("400 N"), 0.005),
+        (engine("2 N"), 0.01),
+        (engine(errors=ERRORS), 0.1),
+        (engine("2 N", errors=ERRORS), 0.03),
+    ],
 )
 def test_weak_and_inexact_engines_reach_the_same_orbit(fly, keys, most_extra):
     log = fly(scenario(LOW, RAISE, days=1.2, model="numerical", keys=keys + DRAG))
@@ -172,6 +194,13 @@ def test_disposal_from_low_orbit_ends_in_a_reentry(fly, keys):
     to_50_km = speed(R + 400, R + 400) - speed(R + 400, R + 225)
     assert 0.7 * to_50_km < cost(log) < 1.03 * to_50_km
     assert (len(events(log, "reentry")), events(log, "burn_refused")) == (1, [])
+
+
+@pytest.mark.parametrize("keys", [engine(), engine("400 N", errors=ERRORS)])
+def test_disposal_from_sgp4_costs_what_it_does_on_paper(fly, keys):
+    log = fly(scenario(ISS, "dispose: {}", days=0.2, model="sgp4", keys=keys))
+    assert cost(log) == approx(speed(R + 429.5, R + 418.5) - speed(R + 429.5, R + 239.7), rel=0.05)
+    assert len(events(log, "reentry")) == 1
 
 
 def test_a_spacecraft_above_the_graveyard_stays_there(fly):

@@ -22,6 +22,7 @@ from tests.maneuvers import (
     ELLIPSE,
     ERRORS,
     G0,
+    GEO_TLE,
     ISS,
     LOW,
     MU,
@@ -35,10 +36,6 @@ from tests.maneuvers import (
     track,
 )
 
-GEO_TLE = (
-    '{tle: "1 41866U 16071A   26234.50000000 -.00000090  00000+0  00000+0 0  9990\\n'
-    '2 41866   0.0500  85.0000 0001000 120.0000 200.0000  1.00271000 35000"}'
-)
 SAFE_MODE = "battery: {capacity: 100 Wh, solar_power: 0 W, load: 50 W, reserve: 50 Wh},"  # reached after an hour
 
 
@@ -51,7 +48,9 @@ def test_a_finite_burn_agrees_with_another_integrator(fly):
     def motion(t_s, y, lit):
         r, v = y[:3], y[3:6]
         forward, normal = v / np.linalg.norm(v), np.cross(r, v) / np.linalg.norm(np.cross(r, v))
-        push = lit * 0.04 / (300 - flow * (t_s - 600)) * (12 * forward + 4 * normal - 3 * np.cross(forward, normal)) / 13
+        push = (
+            lit * 0.04 / (300 - flow * (t_s - 600)) * (12 * forward + 4 * normal - 3 * np.cross(forward, normal)) / 13
+        )
         return [*v, *(push - MU * r / np.linalg.norm(r) ** 3), *push]
 
     state = [*rows[10, 1:], 0, 0, 0]
@@ -220,3 +219,8 @@ def test_any_impulse_is_split_into_equal_burns_at_its_point(fly, monkeypatch):
     assert [burn.dv_m_s for burn in burns(log)] == approx([7.5] * 4, rel=0.002)
     assert (centers[0], *np.diff(centers)) == approx((3000, 5570, 5587, 5603), abs=3)
     assert orbit_after(log).altitude == approx(axis - R, abs=0.05)
+
+
+def test_a_burn_that_would_stop_the_spacecraft_is_refused(fly):
+    log = fly(scenario(LOW, "burn: {prograde: -9 km/s}", days=0.1, keys=engine("100 kN", isp=450, tank=3000)))
+    assert "stop the spacecraft" in events(log, "burn_refused")[0][1]["reason"]
