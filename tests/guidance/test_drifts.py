@@ -94,8 +94,8 @@ def test_an_eccentric_orbit_is_phased_at_its_perigee(fly):
     assert track(log, "Sat", 5 * DAY) == approx(track(log, "Target", 5 * DAY), abs=0.5)
     assert len(burns(log)) == 2
     axis, behind = R + 20175, np.subtract(*(mean_anomaly(math.radians(at), 19575 / (R + 20175)) for at in (175, 170)))
-    at_perigee = drift_cost(axis, math.degrees(behind), 4) * speed(axis, axis) / speed(R + 600, axis)
-    assert cost(log) == approx(at_perigee, rel=0.03)  # eight revolutions fit between the first perigee and the end
+    at_perigee = drift_cost(axis, math.degrees(behind), 4.5) * speed(axis, axis) / speed(R + 600, axis)
+    assert cost(log) == approx(at_perigee, rel=0.03)  # nine revolutions fit between the first perigee and the end
 
 
 @pytest.mark.parametrize(
