@@ -18,6 +18,10 @@ _GROWTH = 30  # in samples, each time: a first guess from a perigee is far too d
 _EVEN_ENOUGH = 1.3  # the longest step over the intended one
 _EPHEMERIS_TURN = 1 / 15  # radians: a minute in low orbit
 _MOST_HALVINGS = 4  # SGP4 has small jumps, which no step resolves
+_HERMITE_GAIN = 0.1  # a cubic's greatest error, over the step and the error in velocity at both ends
+_SLIP_TURN, _FEWEST_SLIPS = 0.2, 24
+_RATE_STEP_S = 0.05
+_SHORTEST_STEP_S = 1.0
 
 
 class Samples(NamedTuple):
@@ -44,13 +48,22 @@ def flight_times(pieces: Iterable[Piece], turn: float) -> Floats:
     return np.unique(np.concatenate([paced(piece, turn, slowest_rate=EARTH_RATE).t_s for piece in pieces]))
 
 
-def ephemeris(piece: Piece, tolerance_km: float) -> Samples:
+def ephemeris(piece: Piece, tolerance_km: float, longest_step_s: float = math.inf) -> Samples:
     """Samples from which Lagrange's polynomial gives the position within the tolerance, as tested between them."""
     for halvings in range(_MOST_HALVINGS + 1):
-        samples = paced(piece, _EPHEMERIS_TURN / 2**halvings, (LAGRANGE_DEGREE + 1) * 2**halvings)
+        turn = _EPHEMERIS_TURN / 2**halvings
+        samples = paced(piece, turn, (LAGRANGE_DEGREE + 1) * 2**halvings, turn * _EVEN_ENOUGH / longest_step_s)
         if len(samples.t_s) <= LAGRANGE_DEGREE or _worst_error_km(piece, samples) <= tolerance_km:
             break
     return samples
+
+
+def longest_hermite_step_s(piece: Piece, tolerance_km: float) -> float:
+    """The step for a reader that trusts velocities. SGP4's differ from the rate of its positions, by up to m/s."""
+    t_s, states = (values[1:-1] for values in paced(piece, _SLIP_TURN, _FEWEST_SLIPS))
+    rates = (piece.arc.states(t_s + _RATE_STEP_S) - piece.arc.states(t_s - _RATE_STEP_S))[:, :3] / (2 * _RATE_STEP_S)
+    slip_km_s = float(np.nan_to_num(np.linalg.norm(rates - states[:, 3:], axis=1)).max(initial=0.0))
+    return max(tolerance_km / (_HERMITE_GAIN * slip_km_s), _SHORTEST_STEP_S) if slip_km_s else math.inf
 
 
 def _at(piece: Piece, t_s: Floats) -> Samples:

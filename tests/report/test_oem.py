@@ -1,3 +1,4 @@
+import json
 from datetime import datetime
 from pathlib import Path
 
@@ -10,14 +11,20 @@ ISS = """
         1 25544U 98067A   26234.04909235  .00009068  00000+0  16914-3 0  9995
         2 25544  51.6330 334.1166 0007690  71.1509 289.0313 15.49562116581964
 """
+# Made up: an orbit on which SGP4's velocity is far from the rate of its position.
+HIGH_ELLIPSE = """
+        1 99999U 00000A   26234.00000000  .00000000  00000+0  00000+0 0  9990
+        2 99999  57.0000 100.0000 7700000 300.0000 350.0000  0.38000000    10
+"""
 FLIGHTS = {
+    "deep space": f"orbit: {{tle: {json.dumps(HIGH_ELLIPSE)}}}",
     "transfer": "propagator: j2, orbit: {altitude: 300 km, inclination: 28}, "
     "plan: [{at: 1 h, hohmann: {altitude: 9000 km}}]",
     "molniya": "orbit: {perigee_altitude: 300 km, apogee_altitude: 39750 km, inclination: 63.4}",
     "escape": "propagator: two-body, orbit: {altitude: 300 km}, plan: [{at: 1000.0004 s, burn: {prograde: 4 km/s}}]",
     "finite burn": "orbit: {altitude: 400 km}, dry_mass: 100 kg, propellant: 80 kg, "
     "engine: {isp: 300 s, thrust: 400 N}, plan: [{at: 1 h, burn: {prograde: 1200 m/s}}]",
-    "elements": f"orbit: {{tle: {ISS!r}}}, plan: [{{at: 2 h, burn: {{prograde: 5 m/s}}}}]".replace("'", '"'),
+    "elements": f"orbit: {{tle: {json.dumps(ISS)}}}, plan: [{{at: 2 h, burn: {{prograde: 5 m/s}}}}]",
 }
 
 

@@ -40,7 +40,7 @@ const placeOfSite = (site) => [site.longitude_deg, site.latitude_deg];
 
 function siteMarkers(kind, sites, symbol) {
   const one = (site) => marker(kind, shape("path", symbol), site.name, sites.length <= MOST_LABELS);
-  return sites.map((site) => moveMarker(one(site), placeOfSite(site), kind === "target" ? 12 : 4));
+  return sites.map((site) => moveMarker(one(site), placeOfSite(site), 14));
 }
 
 /** The ground under a spacecraft at this radius as it stands on the station's horizon. */

@@ -11,9 +11,10 @@ from simulator.astro.arrays import Floats
 from simulator.astro.time import MICRO, Instant
 from simulator.report.exports.selection import Selection
 from simulator.report.flights import Flight
-from simulator.report.sampling import LAGRANGE_DEGREE, Samples, ephemeris
+from simulator.report.sampling import LAGRANGE_DEGREE, Samples, ephemeris, longest_hermite_step_s
 
 _TOLERANCE_KM = 0.0005  # a tenth of the 5 m promised, for readers that choose their points differently
+_HERMITE_TOLERANCE_KM = 0.003
 _LINE_BREAKS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")  # and other control codes
 _LINES_AT_ONCE = 10_000
 _LINE = "%s %.7f %.7f %.7f %.10f %.10f %.10f\n"
@@ -27,7 +28,7 @@ def oem_text(selection: Selection) -> Iterator[str]:
                 "This OEM holds several spacecraft. For a tool that takes only one, choose it with --spacecraft."
             )
         for piece in flight.pieces():
-            samples = ephemeris(piece, _TOLERANCE_KM)
+            samples = ephemeris(piece, _TOLERANCE_KM, longest_hermite_step_s(piece, _HERMITE_TOLERANCE_KM))
             if len(samples.t_s) > 1:
                 yield from _segment(flight, samples)
 

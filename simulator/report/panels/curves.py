@@ -65,7 +65,9 @@ class Curves:
         self._keepers = list(self._keepings())
 
     def _keepings(self) -> Iterator[_Keeping]:
-        start, end_s = self._run.scenario.start, self._flight.to_s
+        """No keeper outlasts a disposal."""
+        start = self._run.scenario.start
+        end_s = next((burn.t_s for burn in self._flight.burns if burn.purpose == "dispose"), self._flight.to_s)
         for rule in self._flight.design.entry.rules:
             from_s = max(seconds_since(start, rule.since), 0.0)
             to_s = end_s if rule.until is None else min(seconds_since(start, rule.until), end_s)
