@@ -35,7 +35,7 @@ def mean_elements(flight: Arc | Trajectory, t_s: float) -> Elements:
     """
     arc = flight.arc_at(t_s) if isinstance(flight, Trajectory) else flight
     orbit = osculating_elements(arc, t_s)
-    if isinstance(arc, NumericalArc) and orbit.is_closed:
+    if orbit.is_closed:
         arc = _coasting(arc, t_s, orbit)
     if arc.propagator == "two-body" or not orbit.period < _LONGEST_AVERAGE_S:
         return orbit
@@ -52,9 +52,9 @@ def mean_elements(flight: Arc | Trajectory, t_s: float) -> Elements:
     return orbit
 
 
-def _coasting(arc: NumericalArc, t_s: float, orbit: Elements) -> Arc:
+def _coasting(arc: Arc, t_s: float, orbit: Elements) -> Arc:
     """Without the thrust or the plunge that would leave no one orbit to average."""
-    if arc.propagator == "numerical" and orbit.perigee_radius < EARTH_RADIUS + _THICK_AIR_KM:
+    if arc.propagator in ("numerical", "sgp4") and orbit.perigee_radius < EARTH_RADIUS + _THICK_AIR_KM:
         return NumericalArc(arc.sky, t_s, arc.state(t_s), arc.mass_kg(t_s), OBLATE)
     return arc.restart(t_s, arc.state(t_s), arc.mass_kg(t_s)) if isinstance(arc, ThrustArc) else arc
 
