@@ -181,7 +181,7 @@ def _size(orbit: Elements, t_s: float, goal: Circle) -> _Sizing:
     def costs(first_turn: float) -> tuple[float, float]:
         return turning_cost(*first, first_turn), turning_cost(*second, turn - first_turn)
 
-    first_turn = best_first_turn(first, second, turn) if goal.shares_turn else turn
+    first_turn = best_first_turn(first, second, turn) if turn and goal.shares_turn else turn
     if sum(costs(turn)) < sum(costs(first_turn)) + legs.NEGLIGIBLE_KM_S:
         first_turn = turn
     early, late = costs(first_turn)

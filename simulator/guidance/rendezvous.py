@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simulator.astro.arrays import Floats, cross, norm, unit
+from simulator.astro.elements import Elements
 from simulator.astro.time import on_clock
 from simulator.guidance import legs, marks
 from simulator.guidance.approach import close_in, cross_over
@@ -23,7 +24,7 @@ _STANDOFF_KM = 1.0  # the drift ends this far short, clear of its own errors
 _HOLD_SHARE = 0.2  # of the standoff, where the final approach begins
 _FAR_PLANE = math.radians(0.5)  # a greater angle is turned before the drift, because it changes the pace
 _NEAR_PLANE_KM = 1.0  # a plane nearer than this is left to the last burns
-_SHORT_REVOLUTIONS = 4  # with less time than this, a transfer may have to do without the drift
+_SHORT_REVOLUTIONS = 4  # with less time than this, the crossing alone may be cheaper than a drift
 _WEAK_ENGINE_TIMES = 8  # the approach gets this many times as long as the burn that crosses the standoff
 
 
@@ -32,11 +33,15 @@ class _Meeting:
     pilot: Pilot
     target: Callable[[], Trajectory]
     offset_km: Floats
+    deadline_s: float
 
     def state(self, t_s: float, short_km: float = 0.0) -> Floats:
         """At rest beside the target, this far short of the offset along the track."""
         relative = np.concatenate([self.offset_km + np.array([0.0, self.side * short_km, 0.0]), np.zeros(3)])
         return inertial_state(self.target().state(t_s), relative)
+
+    def close_in(self, closing_s: float) -> Iterator[Step]:
+        return close_in(self.pilot, lambda: self.state(self.deadline_s), self.deadline_s, closing_s)
 
     def distance_km(self, t_s: float) -> float:
         return norm(self.state(t_s)[:3] - self.pilot.trajectory.state(t_s)[:3])
@@ -60,30 +65,45 @@ class _Meeting:
 
 def rendezvous(pilot: Pilot, target: Callable[[], Trajectory], within_s: float, offset_km: Floats) -> Iterator[Step]:
     """Be at rest at the offset at the deadline. It is radial, along-track and normal, on the target's axes."""
-    meeting, deadline_s = _Meeting(pilot, target, offset_km), on_clock(pilot.now_s + within_s)
+    meeting = _Meeting(pilot, target, offset_km, on_clock(pilot.now_s + within_s))
     there, own = marks.beside(target).orbit(pilot.now_s), mean_orbit(pilot.trajectory, pilot.now_s)
-    period, axis = there.period, there.semi_major_axis
-    if all(meeting.distance_km(t_s) < 2 * _STANDOFF_KM for t_s in (pilot.now_s, deadline_s)):
-        yield from close_in(pilot, lambda: meeting.state(deadline_s), deadline_s, period)
+    if all(meeting.distance_km(t_s) < 2 * _STANDOFF_KM for t_s in (pilot.now_s, meeting.deadline_s)):
+        yield from meeting.close_in(there.period)
         return
-    if not abs(own.semi_major_axis / axis - 1) < NEAR_AXIS:
-        yield from transfer(pilot, Circle(axis))
+    if not abs(own.semi_major_axis / there.semi_major_axis - 1) < NEAR_AXIS:
+        yield from transfer(pilot, Circle(there.semi_major_axis))
     if mean_orbit(pilot.trajectory, pilot.now_s).normal @ there.normal < math.cos(_FAR_PLANE):
         yield from legs.leg(pilot, meeting.plane_burn)
-    left_s = _time_left(pilot, deadline_s)
+    has_time = _time_left(pilot, meeting.deadline_s) > _SHORT_REVOLUTIONS * there.period
+    drifts = has_time or _cost(meeting, there, drifts=True) < _cost(meeting, there, drifts=False)
+    yield from _from_nearby(meeting, there, drifts)
+
+
+def _from_nearby(meeting: _Meeting, there: Elements, drifts: bool) -> Iterator[Step]:
+    """Share the time left among the drift, the crossing and the final approach."""
+    pilot, period = meeting.pilot, there.period
+    left_s = meeting.deadline_s - pilot.now_s
     crossing_s = pilot.thruster.duration_s(_STANDOFF_KM * there.mean_motion, pilot.trajectory.mass_kg(pilot.now_s))
     closing_s = min(max(period / 2, _WEAK_ENGINE_TIMES * crossing_s), left_s / 6)
-    hold_s = deadline_s - closing_s
-    mark = marks.beside(target, (offset_km[1] + meeting.side * _STANDOFF_KM) / axis)
-    try:
+    hold_s = meeting.deadline_s - closing_s
+    if drifts:
+        mark = marks.beside(
+            meeting.target, (meeting.offset_km[1] + meeting.side * _STANDOFF_KM) / there.semi_major_axis
+        )
         yield from _phasing(meeting, mark, hold_s - min(period, left_s / 4), period)
-    except Unreachable:
-        if left_s > _SHORT_REVOLUTIONS * period:
-            raise
     _time_left(pilot, hold_s)
-    yield from cross_over(pilot, target(), lambda t_s: meeting.state(t_s, _HOLD_SHARE * _STANDOFF_KM), hold_s)
-    _time_left(pilot, deadline_s)
-    yield from close_in(pilot, lambda: meeting.state(deadline_s), deadline_s, closing_s)
+    yield from cross_over(pilot, meeting.target(), lambda t_s: meeting.state(t_s, _HOLD_SHARE * _STANDOFF_KM), hold_s)
+    _time_left(pilot, meeting.deadline_s)
+    yield from meeting.close_in(closing_s)
+
+
+def _cost(meeting: _Meeting, there: Elements, drifts: bool) -> float:
+    trial = StandIn.of(meeting.pilot)
+    try:
+        trial.fly(legs.engine_steps(trial, lambda it: _from_nearby(replace(meeting, pilot=it), there, drifts)))
+    except Unreachable:
+        return math.inf
+    return trial.spent_km_s
 
 
 def _time_left(pilot: Pilot, until_s: float) -> float:
