@@ -17,12 +17,14 @@ from simulator.guidance.rehearsal import StandIn
 from simulator.guidance.single_burns import slowest, turned
 from simulator.guidance.steps import Impulse, Pilot, Step, Unreachable
 from simulator.guidance.targeting import mean_orbit, steer
+from simulator.guidance.thruster import coast_at
 from simulator.planning.relative import inertial_state
 from simulator.propagation.trajectory import Trajectory
 
 _STANDOFF_KM = 1.0  # the drift ends this far short, clear of its own errors
 _HOLD_SHARE = 0.2  # of the standoff, where the final approach begins
 _FAR_PLANE = math.radians(0.5)  # a greater angle is turned before the drift, because it changes the pace
+_ROUND = 0.02  # beside a more eccentric target, no offset holds still
 _NEAR_PLANE_KM = 1.0  # a plane nearer than this is left to the last burns
 _SHORT_REVOLUTIONS = 4  # with less time than this, the crossing alone may be cheaper than a drift
 _WEAK_ENGINE_TIMES = 8  # the approach gets this many times as long as the burn that crosses the standoff
@@ -41,7 +43,18 @@ class _Meeting:
         return inertial_state(self.target().state(t_s), relative)
 
     def close_in(self, closing_s: float) -> Iterator[Step]:
-        return close_in(self.pilot, lambda: self.state(self.deadline_s), self.deadline_s, closing_s)
+        return close_in(self.pilot, self._last_state, self.deadline_s, closing_s)
+
+    def _last_state(self) -> Floats:
+        """At rest, but for the fraction of a mm/s that keeps an offset along the track from creeping."""
+        t_s = self.deadline_s
+        arc, state = coast_at(self.target(), t_s), self.state(t_s)
+        there = mean_orbit(arc, t_s)
+        if there.eccentricity > _ROUND:
+            return state
+        level = inertial_state(arc.state(t_s), np.array([0.0, *self.offset_km[1:], 0.0, 0.0, 0.0]))
+        higher = mean_orbit(arc.restart(t_s, level, arc.mass_kg(t_s)), t_s).semi_major_axis - there.semi_major_axis
+        return state - np.concatenate([np.zeros(3), higher * there.mean_motion / 2 * unit(state[3:])])
 
     def distance_km(self, t_s: float) -> float:
         return norm(self.state(t_s)[:3] - self.pilot.trajectory.state(t_s)[:3])

@@ -160,6 +160,14 @@ def test_a_rendezvous_ends_at_rest_at_the_offset(fly, orbit, target, days, model
     assert cost(log) < most_m_s
 
 
+@pytest.mark.parametrize("model", ["j2", "numerical"])
+def test_an_offset_along_the_track_holds_after_the_deadline(fly, model):
+    plan = "{at: 0 s, rendezvous: {target: Target, within: 1 d, offset: -500 m}}"
+    log = fly(scenario(circle(), plan, days=2, model=model, target=circle(10), step="10 min"))
+    apart = track(log, "Sat", DAY) - track(log, "Target", DAY)
+    assert 1000 * np.linalg.norm(apart[:, 1:4], axis=1) == approx(500, abs=10)
+
+
 def test_a_target_that_has_reentered_is_refused(fly):
     falling = "{perigee_altitude: 20 km, apogee_altitude: 400 km, inclination: 51.6, true_anomaly: 180}"
     log = fly(scenario(LOW, "{at: 2 h, rendezvous: {target: Target, within: 1 d}}", days=0.1, target=falling))
