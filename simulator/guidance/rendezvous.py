@@ -54,7 +54,7 @@ class _Meeting:
             return state
         level = inertial_state(arc.state(t_s), np.array([0.0, *self.offset_km[1:], 0.0, 0.0, 0.0]))
         higher = mean_orbit(arc.restart(t_s, level, arc.mass_kg(t_s)), t_s).semi_major_axis - there.semi_major_axis
-        return state - np.concatenate([np.zeros(3), higher * there.mean_motion / 2 * unit(state[3:])])
+        return np.concatenate([state[:3], state[3:] - higher * there.mean_motion / 2 * unit(state[3:])])
 
     def distance_km(self, t_s: float) -> float:
         return norm(self.state(t_s)[:3] - self.pilot.trajectory.state(t_s)[:3])
