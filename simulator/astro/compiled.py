@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from simulator.resources import cache_folder
 
@@ -56,9 +57,12 @@ class _Kernel:
         configured = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(self._function.__module__))
         try:
-            return numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
+            dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
         finally:
             numba.config.CACHE_DIR = configured
+        if hasattr(stored := getattr(dispatcher, "_cache", None), "load_overload"):
+            _load_without_compiler(stored)
+        return dispatcher
 
     @cached_property
     def _from_kernels(self) -> Any:
@@ -71,6 +75,24 @@ class _Kernel:
     def _numba_type_(self) -> Any:
         """What numba takes this object for, when it meets it in another kernel."""
         return numba.typeof(self._from_kernels)
+
+
+def _load_without_compiler(stored: Any) -> None:
+    """numba readies its whole compiler before it loads cached code, which needs only the runtime.
+
+    That is a third of a short command's time.
+    """
+    load = stored.load_overload
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        context.refresh = lambda: None
+        try:
+            return load(signature, context)
+        finally:
+            del context.refresh
+
+    stored.load_overload = load_overload
 
 
 @cache

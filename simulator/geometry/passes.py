@@ -7,9 +7,9 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.compiled import kernel, subkernel
 from simulator.geometry.bracket import SAME_EDGE_S, with_room
-from simulator.geometry.path import CELLS, END, FROM, START, TO, Path, Pieces, fill_grid
+from simulator.geometry.path import CELLS, END, FROM, START, TO, Path, Pieces, bounds_of, fill_grid
 from simulator.geometry.sites import Sites
-from simulator.geometry.visibility import MOST_MARKS, PEAK, RISE, Piece, azimuth_at, mark_piece, sine_at
+from simulator.geometry.visibility import MOST_MARKS, PEAK, RISE, Piece, azimuth_at, mark_piece, screen, sine_at
 
 # Columns of a pass, in seconds and radians. The last two say that an end is no real crossing.
 SITE, AOS, TCA, LOS, MAX_ELEVATION, AOS_AZIMUTH, LOS_AZIMUTH, CUT_AT_AOS, CUT_AT_LOS = range(9)
@@ -51,31 +51,23 @@ class PassTracker:
 @kernel
 def _follow(pieces: Pieces, sites: Sites, open_passes: Floats, is_first: bool) -> Floats:
     ended, count = np.empty((64, PASS_COLUMNS)), 0
-    grid, marks = np.empty((6, CELLS + 1)), np.empty((MOST_MARKS, 3))
+    grid, clearances, marks = np.empty((6, CELLS + 1)), np.empty(CELLS + 1), np.empty((MOST_MARKS, 3))
     for index in range(len(pieces.spans)):
         span = pieces.spans[index]
         piece = pieces.series[index], span[START], span[END]
         fill_grid(piece[0], span[END] - span[START], grid)
-        sag = _sag(grid, (span[END] - span[START]) / CELLS)
+        sag, least_radius = bounds_of(grid, span[END] - span[START])
         for k in range(len(sites.rows)):
             site, current = sites.rows[k], open_passes[k]
+            if not screen(grid, sag, least_radius, site, clearances) and math.isnan(current[AOS]):
+                continue
             knots = sites.knots[sites.first_knot[k] : sites.first_knot[k + 1]]
-            marked = mark_piece(piece, grid, sag, site, knots, marks)
+            marked = mark_piece(piece, grid, clearances, site, knots, marks)
             if marked > 1 or marks[0, 1] == RISE or not math.isnan(current[AOS]):
                 current[SITE] = k
                 ended = with_room(ended, count, marked + 1)
                 count = _apply(marks[:marked], span, piece, site, current, is_first and index == 0, ended, count)
     return ended[:count]
-
-
-@subkernel
-def _sag(grid: Floats, cell_s: float) -> float:
-    """Twice the most that a steady acceleration would bend the path away from a cell's chord."""
-    most = 0.0
-    for j in range(CELLS):
-        x, y, z = grid[3, j + 1] - grid[3, j], grid[4, j + 1] - grid[4, j], grid[5, j + 1] - grid[5, j]
-        most = max(most, x * x + y * y + z * z)
-    return math.sqrt(most) * cell_s / 4
 
 
 @subkernel

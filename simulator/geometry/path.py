@@ -161,3 +161,16 @@ def fill_grid(series: Floats, length: float, grid: Floats) -> None:
             for j in range(CELLS + 1):
                 grid[i, j] += term * _GRID_VALUES[k, j]
                 grid[3 + i, j] += rate * _GRID_SLOPES[k, j]
+
+
+@subkernel
+def bounds_of(grid: Floats, length: float) -> tuple[float, float]:
+    """The most that the path bulges from a cell's chord, with half as much again in hand, and its least radius."""
+    turn, square = 0.0, math.inf
+    for j in range(CELLS + 1):
+        square = min(square, grid[0, j] * grid[0, j] + grid[1, j] * grid[1, j] + grid[2, j] * grid[2, j])
+    for j in range(CELLS):
+        x, y, z = grid[3, j + 1] - grid[3, j], grid[4, j + 1] - grid[4, j], grid[5, j + 1] - grid[5, j]
+        turn = max(turn, x * x + y * y + z * z)
+    sag = 1.5 * math.sqrt(turn) * length / CELLS / 8
+    return sag, math.sqrt(square) - sag

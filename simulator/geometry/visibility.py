@@ -28,22 +28,21 @@ SET, RISE, PEAK = 0.0, 1.0, 2.0
 MOST_MARKS = 4096
 
 _PEAK_TOLERANCE_S = 1e-3
+_TILT_OF_VERTICAL = 0.0034  # radians: the most that the ellipsoid's normal leans from the radius
 _MASK_RESOLUTION_S = 0.01  # a mask that hides or shows a spacecraft for less than this may go unseen
 
 Piece = tuple[Floats, float, float]  # series, start, end
 
 
 @subkernel
-def mark_piece(piece: Piece, grid: Floats, sag: float, site: Floats, knots: Floats, marks: Floats) -> int:
-    """Fill `marks` in order of time, and return their count. `sag` bounds a cell's bulge from its chord."""
+def mark_piece(piece: Piece, grid: Floats, clearances: Floats, site: Floats, knots: Floats, marks: Floats) -> int:
+    """Fill `marks` in order of time, and return their count. Cells with no clearance at either edge are skipped."""
     _, start, end = piece
     cell_s = (end - start) / CELLS
     marks[0, 0], marks[0, 1], marks[0, 2] = start, SET, -1.0
     count, in_view = 1, False
-    height = _clearance(grid, 0, site)
     for cell in range(CELLS):
-        last_height, height = height, _clearance(grid, cell + 1, site)
-        if max(last_height, height) + sag < 0 or count > MOST_MARKS - 8:
+        if (clearances[cell] < 0 and clearances[cell + 1] < 0) or count > MOST_MARKS - 8:
             continue
         a, b = start + cell * cell_s, start + (cell + 1) * cell_s
         sine_a, rate_a = sine_of_elevation(site, _motion(grid, cell))
@@ -62,13 +61,27 @@ def mark_piece(piece: Piece, grid: Floats, sag: float, site: Floats, knots: Floa
 
 
 @subkernel
-def _clearance(grid: Floats, j: int, site: Floats) -> float:
-    """Km above the site's horizontal plane, or above the cone of a horizon that dips below it."""
-    x, y, z = grid[0, j] - site[POSITION], grid[1, j] - site[POSITION + 1], grid[2, j] - site[POSITION + 2]
-    height = x * site[UP] + y * site[UP + 1] + z * site[UP + 2]
-    if site[LOWEST] < 0:
-        return float(height - site[LOWEST] * math.sqrt(x * x + y * y + z * z))
-    return float(height)
+def screen(grid: Floats, sag: float, least_radius: float, site: Floats, clearances: Floats) -> bool:
+    """Km by which each edge of a cell could be in view, and whether any could.
+
+    `sag` bounds a cell's bulge from its chord. To be in view, a spacecraft must be at least as high over
+    the site's horizontal plane as the point where the cone of the horizon meets its least radius.
+    """
+    x, y, z, sine = site[POSITION], site[POSITION + 1], site[POSITION + 2], site[LOWEST]
+    up_x, up_y, up_z = site[UP], site[UP + 1], site[UP + 2]
+    square = x * x + y * y + z * z
+    lean = math.sqrt(square) * (sine + _TILT_OF_VERTICAL)
+    nearest = math.sqrt(lean * lean + max(least_radius * least_radius - square, 0.0)) - lean
+    floor = x * up_x + y * up_y + z * up_z + max(sine, 0.0) * nearest - sag
+    for j in range(CELLS + 1):
+        clearances[j] = grid[0, j] * up_x + grid[1, j] * up_y + grid[2, j] * up_z - floor
+    could_be = False
+    for j in range(CELLS + 1):
+        if sine < 0:  # the cone dips below the plane
+            dx, dy, dz = grid[0, j] - x, grid[1, j] - y, grid[2, j] - z
+            clearances[j] -= sine * math.sqrt(dx * dx + dy * dy + dz * dz)
+        could_be |= clearances[j] >= 0
+    return could_be
 
 
 @subkernel

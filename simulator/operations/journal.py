@@ -23,6 +23,8 @@ EDGE_KINDS = ("los", "eclipse_exit", "aos", "eclipse_entry")
 # Columns of an array of edges. KIND is an index into EDGE_KINDS.
 TIME, KIND, SPACECRAFT, STATION = range(4)
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False, default=str)
+
 
 @dataclass(eq=False)
 class Event:
@@ -128,11 +130,13 @@ class Journal:
 
 
 def _as_json(detail: dict[str, Any]) -> str | None:
-    return json.dumps(_plain(detail), ensure_ascii=False, default=str) if detail else None
+    return _ENCODER.encode(_plain(detail)) if detail else None
 
 
 def _plain(value: Any) -> Any:
     """JSON has no NaN, and six decimals are as many as anyone reads."""
+    if type(value) in (str, int):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
