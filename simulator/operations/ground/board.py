@@ -79,24 +79,28 @@ class Board:
     def is_under_way(self, request: Request) -> bool:
         return self._contact_on(request) is not None
 
-    def slots(self, request: Request, antenna: int) -> list[Slot]:
-        """The parts of a request that an antenna could still serve."""
-        contact = self._contact_on(request)
-        joins_at = contact.end if contact and contact.antenna == antenna else None
-        occupancy, shortest = self._antennas[request.station][antenna], self.facilities[request.station].terms.shortest
-        return [
-            Slot(start, end, request.craft, start == joins_at)
-            for span in self._unserved(request)
-            for start, end in occupancy.free(*span, span[0] == joins_at)
-            if end - start >= shortest or start == joins_at
-        ]
+    def slots(self, requests: Sequence[Request], antenna: int) -> list[Slot]:
+        """The parts of requests at one station that an antenna could still serve."""
+        station = requests[0].station
+        occupancy, shortest = self._antennas[station][antenna], self.facilities[station].terms.shortest
+        slots = []
+        for request in requests:
+            contact = self._contact_on(request)
+            joins_at = contact.end if contact and contact.antenna == antenna else None
+            if joins_at is None and not occupancy.free(request.start, request.end):
+                continue
+            for span in self._unserved(request):
+                for start, end in occupancy.free(*span, joined=span[0] == joins_at):
+                    if end - start >= shortest or start == joins_at:
+                        slots.append(Slot(start, end, request.craft, start == joins_at))
+        return slots
 
     def whole_slot(self, request: Request, antenna: int) -> Slot | None:
         """All of a request, if the antenna can serve that. A contact under way stays on its own."""
         start, end, craft, station = request[:4]
         if contact := self._contact_on(request):
             rest = Slot(contact.end, end, craft, True)
-            return rest if contact.antenna == antenna and self.slots(request, antenna) == [rest] else None
+            return rest if contact.antenna == antenna and self.slots([request], antenna) == [rest] else None
         facility = self.facilities[station]
         is_whole = (
             self._antennas[station][antenna].is_free(start, end)
@@ -104,11 +108,6 @@ class Board:
             and facility.outages.is_free(start, end)
         )
         return Slot(start, end, craft) if is_whole and end - start >= facility.terms.shortest else None
-
-    def is_open(self, request: Request) -> bool:
-        """Whether enough of it is still unserved for an antenna to add anything."""
-        least = 1 if self.is_under_way(request) else self.facilities[request.station].terms.shortest
-        return any(end - start >= least for start, end in self._unserved(request))
 
     def take(self, station: int, antenna: int, slots: Iterable[Slot]) -> None:
         for start, end, craft, continues in slots:

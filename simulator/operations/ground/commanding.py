@@ -47,8 +47,8 @@ class GroundCommanding:
         now, deadline = microseconds(self._craft.now_s), microseconds(min(t_s, self._craft.world.clock.end_s))
         horizon = min(self._network.horizon, deadline)
         wanted = 2 if self._network.is_shared else 1
-        chances, span = [], _FIRST_SEARCH
-        start = deadline
+        chances: list[int] = []
+        start, span = deadline, _FIRST_SEARCH
         while start > horizon and len(chances) < wanted:
             start = max(deadline - span, horizon)
             chances, span = self._chances_unbooked(start, deadline), 4 * span

@@ -15,7 +15,7 @@ from simulator.operations.ground.battery import Battery
 from simulator.operations.ground.looks import Look, LookFinder
 from simulator.operations.ground.recorder import Downlink, Recorder, Stream
 from simulator.operations.journal import Event
-from simulator.operations.spacecraft import Spacecraft
+from simulator.operations.spacecraft import Gauge, Spacecraft
 
 # Forecasts double in length while no burn voids them, so little is searched in vain.
 _FIRST_FORECAST = 6 * 3600 * MICRO
@@ -27,8 +27,8 @@ class Onboard:
     def __init__(self, craft: Spacecraft, finder: LookFinder | None) -> None:
         self._craft, self._finder, self._journal = craft, finder, craft.world.journal
         keys, rate = craft.entry, craft.entry.downlink_rate or 0.0
-        self._recorder = keys.recorder and Recorder(keys.recorder.capacity, keys.recorder.fill_rate, rate)
-        self._battery = keys.battery and Battery(keys.battery)
+        self._recorder = Recorder(keys.recorder.capacity, keys.recorder.fill_rate, rate) if keys.recorder else None
+        self._battery = Battery(keys.battery) if keys.battery else None
         self._transmitter = self._recorder.transmitter if self._recorder else Stream(rate)
         self._downlink = Downlink()
         self._station: int | None = None
@@ -40,7 +40,7 @@ class Onboard:
         self._slopes: tuple[float, ...] | None = None
         self._was_full = False
         self._alarm = Alarm(craft.world.clock, self._update)
-        gauges = {"recorder": self._recorder, "battery": self._battery}
+        gauges: dict[str, Gauge | None] = {"recorder": self._recorder, "battery": self._battery}
         craft.gauges.update({name: gauge for name, gauge in gauges.items() if gauge})
         self._has_work = bool(craft.gauges or finder) and not craft.reentry
         self._update()
@@ -179,9 +179,11 @@ class Onboard:
     def _log_levels(self, at: int) -> None:
         recorder, battery, self._row_at = self._recorder, self._battery, at
         if recorder or battery:
-            bits = map(float, (recorder.made, recorder.sent, recorder.stored, recorder.lost)) if recorder else _NO_BITS
+            made, sent, stored, lost = recorder.levels() if recorder else _NO_BITS
             charge_wh = battery.charge_wh if battery else None
-            self._journal.add_row(partial(OnboardRow, self._craft.number, at / MICRO, *bits, charge_wh))
+            self._journal.add_row(
+                partial(OnboardRow, self._craft.number, at / MICRO, made, sent, stored, lost, charge_wh)
+            )
 
     def _log_deliveries(self, recorder: Recorder) -> None:
         while recorder.delivered:

@@ -72,6 +72,10 @@ class Recorder:
         net = self.payload.rate - self.transmitter.rate
         return 0.0 if (net > 0 and self.is_full) or (net < 0 and not self.stored) else net
 
+    def levels(self) -> tuple[float, float, float, float]:
+        """Made, sent, stored and lost, as the log holds them: exactly, up to 9,000 Tbit."""
+        return float(self.made), float(self.sent), float(self.stored), float(self.lost)
+
     def at(self, t_s: float) -> float:
         return self.stored + self.slope * (t_s - self._at / MICRO)
 

@@ -103,8 +103,7 @@ def _book_what_is_left(board: Board, contest: Sequence[Request], spare: dict[tup
     terms = board.facilities[station].terms
     never_sets = any(request.never_sets for request in contest)
     for antenna in reversed(board.antennas_at(station)):
-        contest = [request for request in contest if board.is_open(request)]
-        slots = [slot for request in contest for slot in board.slots(request, antenna)]
+        slots = board.slots(contest, antenna)
         if len(slots) > 1 and never_sets:
             slots = chains.take_turns(slots, terms, board.served)
         elif len(slots) > 1:
@@ -116,9 +115,9 @@ def _share(slots: Sequence[Slot], terms: Terms, board: Board, spare: int) -> tup
     best = chains.best_trimmed(slots, terms)
     spare += _lead_over_whole_passes(best, slots, terms, board.situation)
     chosen = chains.share(slots, terms, board.served, spare)
-    if _starves(chosen, slots, board.served):
+    is_long = any(slot.end - slot.start > _LONG_SLOT for slot in slots)
+    if (is_long or not terms.setup) and _starves(chosen, slots, board.served):
         turns = chains.take_turns(slots, terms, board.served)
-        is_long = any(slot.end - slot.start > _LONG_SLOT for slot in slots)
         if total(best) - total(turns) <= (max(spare, 0) if is_long else 0):
             chosen = turns
     return chosen, spare - (total(best) - total(chosen))
