@@ -135,6 +135,22 @@ def test_the_lead_over_a_target_is_drawn_against_its_band(fly, content_of):
     assert (chart["bands"][0]["low"], chart["bands"][0]["high"]) == pytest.approx((179, 181))
 
 
+def test_the_distance_in_a_rendezvous_goes_from_the_chord_to_the_offset(fly, content_of):
+    log = fly("""
+        start: 2025-03-01
+        duration: 12 h
+        spacecraft:
+          - name: Servicer
+            propagator: two-body
+            orbit: {altitude: 500 km, inclination: 50}
+            plan: [{at: 0 s, rendezvous: {target: Client, within: 12 h, offset: {along_track: -100 m}}}]
+          - {name: Client, propagator: two-body, orbit: {altitude: 500 km, inclination: 50, arg_latitude: 2}}
+    """)
+    first_km, last_km = values_of(charts_of(content_of(log))["Distance to Client"])[[0, -1]]
+    assert first_km == pytest.approx(2 * 6878.137 * np.sin(np.radians(1)))
+    assert last_km == pytest.approx(0.1, abs=0.01)
+
+
 def test_a_run_of_a_sweep_has_the_percentiles_of_all_its_runs(write, satops, content_of):
     name = write(
         one_spacecraft("propagator: two-body, orbit: {altitude: 500 km}, plan: [{at: 1 h, burn: {prograde: 1 m/s}}]")

@@ -36,6 +36,11 @@ function withCloseUps(chart) {
   ];
 }
 
+function valueScale(chart) {
+  if (chart.is_logarithmic) return { type: "log", dtick: 1 };
+  return { range: chart.band ? around(chart.band, 1.5) : valueRange(chart) };
+}
+
 function drawCurve(card, craft, chart, burns) {
   const colors = chart.levels ? [craft.color, BURN_COLOR] : [craft.color, SOFT, "#a3afbf"];
   if (chart.lines.length > 1) card.append(legend(chart.lines.map((line, k) => [colors[k], line.name])));
@@ -93,7 +98,7 @@ function drawCurve(card, craft, chart, burns) {
     xaxis: timeAxis(chart.band?.from_s, chart.band?.to_s),
     yaxis: {
       title: { text: chart.unit, standoff: 6 },
-      range: chart.band ? around(chart.band, 1.5) : valueRange(chart),
+      ...valueScale(chart),
     },
     shapes: [...chart.bands.map(band), ...levels.map(level)],
     annotations: levels.map(label),

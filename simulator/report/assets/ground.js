@@ -53,6 +53,7 @@ function drawAntennas(card, rows) {
 
 function drawData(card, unsorted) {
   const rows = unsorted.length > MOST_BARS ? [...unsorted].sort((a, b) => b.lost_bits - a.lost_bits) : unsorted;
+  if (rows !== unsorted) card.append(about("Those that lost most come first."));
   const [size, unit] = bitUnit(largest(rows, "made_bits"));
   const parts = [
     ["delivered", GREEN, "delivered_bits"],

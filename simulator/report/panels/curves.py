@@ -14,9 +14,10 @@ from simulator.astro.elements import Elements
 from simulator.propagation.mean import osculating_elements
 from simulator.report.flights import Flight, LoggedRun
 from simulator.report.ground_track import wrapped_deg
-from simulator.report.panels.offsets import node_offsets_km, phase_leads_deg
+from simulator.report.panels.offsets import distances_km, node_offsets_km, phase_leads_deg
 from simulator.report.panels.thinning import Json, Notes, evenly, packed, with_extremes
 from simulator.report.sampling import flight_times
+from simulator.scenario.actions import Phase, Rendezvous
 from simulator.scenario.fields import seconds_since
 from simulator.scenario.rules import Keep, KeepAltitude, KeepGroundTrack, KeepPhase, KeepSlot
 
@@ -27,6 +28,7 @@ _GEO_ECCENTRICITY = 0.01
 _GEO_INCLINATION = math.radians(20)
 _GEO_TURN = math.radians(7.5)  # half an hour, which finds a daily swing to 0.2%
 _MOST_BOXES = 3  # the curves of longitude and latitude have every slot's band
+_MOST_APPROACHES = 3
 _BEFORE_THE_END_S = 1e-6
 
 
@@ -79,7 +81,7 @@ class Curves:
         holds_altitude = any(isinstance(keeper.goal, KeepAltitude) for keeper in self._keepers)
         stays_in_geo = slots and _is_geostationary(osculating_elements(self._flight.trajectory.arc_at(0.0), 0.0))
         altitude = [] if stays_in_geo and not holds_altitude else [self._altitude_chart()]
-        return [*altitude, *slots, *self._offset_charts()]
+        return [*altitude, *slots, *self._offset_charts(), *self._approach_charts()]
 
     def _altitude_chart(self) -> Json:
         t_s, orbits = self._mean_orbits()
@@ -161,14 +163,34 @@ class Curves:
             if isinstance(goal, KeepGroundTrack):
                 t_s, values = node_offsets_km(self._flight, goal, from_s, to_s)
                 title, unit, band = "Ground track at the equator", "km east", keeper.band(0.0, goal.tolerance)
-            elif isinstance(goal, KeepPhase):
-                t_s, values = phase_leads_deg(self._run, self._flight, goal, from_s, to_s)
+            elif isinstance(goal, KeepPhase) and (target := self._target(goal.target)):
+                t_s, values = phase_leads_deg(self._flight, target, goal.angle, from_s, to_s)
                 title, unit = f"Lead over {goal.target}", "degrees"
                 band = keeper.band(math.degrees(goal.angle), math.degrees(goal.tolerance))
             else:
                 continue
             if len(t_s):
                 yield _chart(title, unit, [self._line("offset", t_s, values)], [band])
+
+    def _approach_charts(self) -> Iterator[Json]:
+        """How each `rendezvous`, and each `phase` against another spacecraft, came along."""
+        flight, entry = self._flight, self._flight.design.entry
+        actions = [*entry.plan, *(action for rule in entry.rules for action in rule.actions)]
+        goals = {
+            (type(goal), goal.target): goal for each in actions if isinstance(goal := each.goal, Phase | Rendezvous)
+        }
+        for goal in list(goals.values())[:_MOST_APPROACHES]:
+            target = self._target(goal.target) if goal.target else None
+            if target and isinstance(goal, Rendezvous):
+                line = self._line("distance", *distances_km(flight, target))
+                yield _chart(f"Distance to {target.name}", "km", [line], is_logarithmic=True)
+            elif target and isinstance(goal, Phase):
+                t_s, leads = phase_leads_deg(flight, target, goal.angle, 0.0, flight.to_s)
+                line = self._line("lead", t_s, np.unwrap(leads[::-1], period=360)[::-1])  # so that it ends at the goal
+                yield _chart(f"Lead over {target.name}", "degrees", [line])
+
+    def _target(self, name: str) -> Flight | None:
+        return self._run.flight(self._run.spacecraft_named([name])[0])
 
     def onboard(self) -> list[Json]:
         entry = self._flight.design.entry
