@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any, TypeVar
@@ -36,7 +35,7 @@ UserProcess = Callable[["Mission"], Process[Any] | None]
 
 _Keys = TypeVar("_Keys", bound=Section)
 _MOST_WAITS_AN_INSTANT = 10_000  # and ten more for each spacecraft
-_ANY_ACTION = {"circularize": {}}  # completes a rule that is made only to have its trigger checked
+_ANY_ACTION: dict[str, Any] = {"circularize": {}}  # completes a rule that is made only to have its trigger checked
 
 
 def start_user_processes(world: World, processes: Sequence[UserProcess]) -> None:
@@ -44,7 +43,7 @@ def start_user_processes(world: World, processes: Sequence[UserProcess]) -> None
     for function in [processes] if callable(processes) else processes:
         if not callable(function):
             raise InputError(f"processes: {quote(function)} is not a function. Pass the function, without calling it.")
-        if inspect.isgenerator(process := function(mission)):
+        if isinstance(process := function(mission), Generator):
             mission.start(process)
 
 
@@ -159,7 +158,7 @@ class Spacecraft:
 
     def note(self, message: str, **values: object) -> None:
         """Log a `note` event."""
-        self._craft.record("note", message=message, **({"values": values} if values else {}))
+        self._craft.record("note", message=message, values=values)
 
     def _rule(self, method: str, keys: Mapping[str, Any]) -> Rule:
         rule = _validated(Rule, method, keys)

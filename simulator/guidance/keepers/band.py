@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY
 from simulator.guidance.keepers.law import Return
 
 # Shares of the tolerance.
@@ -85,6 +86,11 @@ class Band:
             return float(np.clip(errors.values[-1] / lag[-1], least[-1], most[-1])), None
         last = int(np.argmax(least > most))
         return float(most[last] if least[last] > least[last - 1] else least[last]), float(errors.t_s[last])
+
+
+def smoothing_s(period_s: float) -> float:
+    """Long enough to tell a trend from the ripples of a revolution and of a day."""
+    return max(2 * DAY, 6 * period_s)
 
 
 def smoothed(errors: Errors, window_s: float) -> Floats:

@@ -13,9 +13,10 @@ from simulator.astro.arrays import Floats, norm, unit
 from simulator.astro.constants import DAY, EARTH_RATE, MEAN_SUN_RATE, TAU
 from simulator.astro.elements import Elements
 from simulator.guidance.keepers.band import Band, Errors
-from simulator.guidance.keepers.drift import DriftKeeper, Steering
+from simulator.guidance.keepers.drift import DriftKeeper
 from simulator.guidance.keepers.phase import angles_along
 from simulator.guidance.keepers.trains import Layout
+from simulator.guidance.keepers.turnaround import Steering
 from simulator.guidance.steps import Pilot
 from simulator.propagation.mean import mean_elements
 from simulator.propagation.trajectory import Trajectory

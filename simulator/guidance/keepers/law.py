@@ -26,7 +26,8 @@ class Push(NamedTuple):
         state = trajectory.state(self.t_s)
         if not np.isfinite(state).all():
             raise Unreachable("the spacecraft reenters before the burn")
-        return np.array([self.prograde, self.normal, 0.0]) @ local_axes(state)
+        dv_km_s: Floats = np.array([self.prograde, self.normal, 0.0]) @ local_axes(state)
+        return dv_km_s
 
 
 class Return(NamedTuple):
@@ -42,7 +43,8 @@ class Correction:
     """The burns of one firing. `exit_s` is when the band would be left without them.
 
     `excess` is how far outside the band the error is already, in tolerances. It is 0 inside, and also
-    where the burns are only as much as the engine can give at one go.
+    where the burns are only as much as the engine can give at one go. One that `is_hurried` did not wait
+    for the best point. With `ripples_outside`, the ripple is too wide for the band, and only the mean is held.
     """
 
     pushes: Sequence[Push]
@@ -51,6 +53,7 @@ class Correction:
     excess: float = 0.0
     returning: Return | None = None
     is_hurried: bool = False
+    ripples_outside: bool = False
     axis: str = ""
 
     def start_s(self, pilot: Pilot) -> float:

@@ -41,7 +41,7 @@ def free_drift(trajectory: Trajectory, from_s: float) -> Tilts:
         for mu, positions in ((SUN_MU, sky.sun(times)), (MOON_MU, sky.moon(times))):
             x, y, z = sky.rotation("TOD", from_s) @ positions.T
             rates += -1.5j * mu * z * (x + 1j * y) / (EARTH_RATE * (x * x + y * y + z * z) ** 2.5)
-    return np.cumsum(rates) * DAY
+    return np.cumsum(rates * DAY, dtype=np.complex128)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,10 @@ def _correct(pilot: Pilot, band: Band, leaves: Exit) -> Correction:
     run_up = size / acceleration(pilot) * EARTH_RATE / 2 - offsets[0]
     half_turns, first = divmod(ahead - run_up, math.pi)
     pushes = [
-        _turn(from_s + (run_up + first + node * math.pi + offset) / EARTH_RATE, size * (-1) ** (half_turns + node))
+        _turn(
+            from_s + (run_up + first + node * math.pi + offset) / EARTH_RATE,
+            size * (-1 if (half_turns + node) % 2 else 1),
+        )
         for node in range(1 + (needed > most))
         for offset in offsets
     ]

@@ -9,9 +9,10 @@ from simulator.astro.arrays import Floats, wrap
 from simulator.astro.constants import TAU
 from simulator.astro.elements import Elements
 from simulator.guidance.keepers.band import Band, Errors
-from simulator.guidance.keepers.drift import DriftKeeper, Steering
+from simulator.guidance.keepers.drift import DriftKeeper
 from simulator.guidance.keepers.law import Correction, Report, closed_orbit
 from simulator.guidance.keepers.trains import Layout
+from simulator.guidance.keepers.turnaround import Steering
 from simulator.guidance.steps import Pilot, Unreachable
 from simulator.propagation.mean import mean_elements
 from simulator.propagation.trajectory import Trajectory
@@ -26,10 +27,10 @@ def angles_along(trajectory: Trajectory, t_s: Floats, from_equinox: bool) -> Flo
     x, y, z = states[:, :3].T
     normal = np.cross(states[:, :3], states[:, 3:])
     hx, hy, hz = normal.T / np.linalg.norm(normal, axis=1)
-    if not from_equinox:
-        return np.arctan2(z, hx * y - hy * x)
     lift = z / (1 + np.abs(hz))
-    return np.arctan2(np.sign(hz) * (y - lift * hy), x - lift * hx)
+    ahead, along = (np.sign(hz) * (y - lift * hy), x - lift * hx) if from_equinox else (z, hx * y - hy * x)
+    angles: Floats = np.arctan2(ahead, along)
+    return angles
 
 
 @dataclass(frozen=True)

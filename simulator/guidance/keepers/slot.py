@@ -34,7 +34,7 @@ class SlotKeeper:
         along = EastWestKeeper(self.longitude, self.tolerance).review(pilot, until_s, last)
         if along is not None and (across is None or along.pushes[0].t_s < until_s):
             return replace(along, axis="east-west")
-        return across and replace(across, returning=last and last.returning)
+        return replace(across, returning=last.returning) if across and last else across
 
     def report(self, pilot: Pilot, correction: Correction) -> Report:
         orbit = closed_orbit(pilot.trajectory, pilot.now_s)

@@ -143,7 +143,8 @@ class Layout:
         made = times.searchsorted(t_s)
 
         def so_far(terms: Floats) -> Floats:
-            return np.concatenate([[0.0], np.cumsum(terms)])[made]
+            sums: Floats = np.append(0.0, np.cumsum(terms))[made]
+            return sums
 
         drift = phase * so_far(sizes) - so_far(sizes * angles)
         swing = np.sin(phase) * so_far(sizes * np.cos(angles)) - np.cos(phase) * so_far(sizes * np.sin(angles))

@@ -19,6 +19,7 @@ from simulator.operations.rules.standing import Standing
 from simulator.scenario.rules import KeepAltitude, KeepGroundTrack, KeepPhase, KeepSlot
 
 _LOOK_S, _LONGEST_LOOK_S = 4 * DAY, 64 * DAY  # the longer one is for a spacecraft that is seldom in contact
+_ASK_AGAIN_S = 3 * 3600.0  # less than the least time for which contacts are booked ahead
 _MOST_VAIN_CORRECTIONS = 6  # in a row, that each find the error outside and no nearer than the first did
 
 
@@ -36,8 +37,8 @@ class _Keeping:
         self._reviewed = [craft.trajectory for craft in self._watched]
         self._last: Correction | None = None
         self._excesses: dict[str, list[float]] = defaultdict(list)
-        self._last_s = min(standing.until_s, self._clock.end_s + 1)  # no correction begins from then on
-        self._quiet_until_s = 0.0
+        self._ends_s = min(standing.until_s, self._clock.end_s + 1)  # no correction begins from then on
+        self._quiet_until_s, self._has_warned = 0.0, False
         self._seen_burn: Event | None = None
         self._pushed_by: Event | None = None
         self._command: Event | None = None
@@ -99,7 +100,7 @@ class _Keeping:
             return
         start_s = correction.start_s(craft)
         if self._command is None:
-            yield from self._sleep(craft.commanding.last_chance_s(start_s))
+            yield from self._until_last_chance(start_s)
             if self._is_current() and not self._standing.is_over:
                 yield from self._order(keeper, correction)
         if self._command and craft.now_s <= start_s:
@@ -120,8 +121,8 @@ class _Keeping:
         horizon_s = self._horizon_s(period_s)
         self._reviewed = [each.trajectory for each in self._watched]
         correction = keeper.review(craft, horizon_s, self._last)
-        if correction and correction.start_s(craft) >= self._last_s:
-            correction, horizon_s = None, self._last_s
+        if correction and correction.start_s(craft) >= self._ends_s:
+            correction, horizon_s = None, self._ends_s
         due_s = horizon_s if correction is None else correction.start_s(craft)
         if is_disturbed and correction and (correction.excess or due_s < self._quiet_until_s - period_s):
             self._pushed_by = burn
@@ -131,11 +132,11 @@ class _Keeping:
     def _horizon_s(self, period_s: float) -> float:
         """Past the next chance to command."""
         now_s, look_s = self._craft.now_s, max(_LOOK_S, 2 * period_s if period_s < math.inf else 0.0)
-        while look_s < min(_LONGEST_LOOK_S, self._last_s - now_s):
+        while look_s < min(_LONGEST_LOOK_S, self._ends_s - now_s):
             if self._craft.commanding.last_chance_s(now_s + look_s) > now_s:
                 break
             look_s *= 2
-        return on_clock(min(now_s + look_s, self._last_s))
+        return on_clock(min(now_s + look_s, self._ends_s))
 
     def _is_current(self) -> bool:
         return self._is_unchanged() and not self._craft.inhibited_by and not self._craft.helm.count
@@ -148,6 +149,12 @@ class _Keeping:
         while not alarm.processed and self._is_unchanged():
             yield clock.env.any_of([alarm, *(craft.changed.wait() for craft in self._watched)])
 
+    def _until_last_chance(self, start_s: float) -> Process[None]:
+        """A far contact is only a guess, and a rival may take it. So ask again on the way."""
+        craft = self._craft
+        while self._is_unchanged() and (decide_s := craft.commanding.last_chance_s(start_s)) > craft.now_s:
+            yield from self._sleep(decide_s if decide_s == start_s else min(decide_s, craft.now_s + _ASK_AGAIN_S))
+
     def _order(self, keeper: Keeper, correction: Correction) -> Process[None]:
         craft, standing = self._craft, self._standing
         if standing.guard and not standing.guard.holds():
@@ -157,6 +164,10 @@ class _Keeping:
         reason, values = keeper.report(craft, correction)
         fired = standing.fire(self._pushed_by, reason, values | {"leaves_band_in_s": correction.exit_s - craft.now_s})
         self._pushed_by = None
+        if fired and correction.ripples_outside and not self._has_warned:
+            self._has_warned = True
+            message = "the error ripples by more than the tolerance, so only its mean is held. Widen the tolerance."
+            craft.world.journal.warn(f"{craft.name}: {standing.name}: {message}", craft.number, fired)
         if fired:
             self._command = yield from craft.commanding.deliver(fired)
 

@@ -1,0 +1,178 @@
+"""Sizes and places the burns that turn a drift round.
+
+A burn's effect on the predicted error is linear. So the one that keeps it inside longest is solved for directly,
+and then checked once by flying it.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY
+from simulator.guidance.keepers.band import Band, Errors, smoothing_s, with_ripple_within
+from simulator.guidance.keepers.law import Push, Return, after
+from simulator.guidance.keepers.trains import Layout
+from simulator.guidance.steps import Pilot
+from simulator.propagation.trajectory import Trajectory
+
+# From a total delta-v and the time until the next correction, to the change wanted in the eccentricity vector
+# and the swing between the two sides of the orbit that goes toward it.
+Steering = Callable[[float, float], tuple[Floats, float]]
+_Placing = Callable[[float, float], list[Push]]  # from the same two to burns
+
+LONGEST_PLAN_S = 64 * DAY
+WEAK_DUTY = 0.1  # the least share of the time for which a weak engine runs during a train
+_SHORTEST_PLAN_S = 8 * DAY
+_PASSES = 4  # the size of the burns decides their places, and the other way round
+_RETURN_SPEED_KM_S = 0.005  # from far outside: 11 degrees a day in low orbit, 1.8 at GEO
+_SHORTEST_RETURN_S, _SHORTEST_RETURN_REVOLUTIONS = 3 * DAY, 5
+_RETURN_SLACK = 0.02  # tolerances, by which a returning error may stray farther out first
+_WORTH_HURRYING = 1.3  # tolerances; an error that gets farther out anyway is brought back at leisure
+
+
+class Drifting(Protocol):
+    """What is held. Errors are angles along the orbit, positive ahead."""
+
+    @property
+    def most_ripple(self) -> float:
+        """The share of the aim that is planned for; with more, the mean would have no room to drift in."""
+
+    def band(self, pilot: Pilot) -> Band: ...
+
+    def errors(self, trajectory: Trajectory, from_s: float, to_s: float) -> Errors: ...
+
+    def held_errors(self, trajectory: Trajectory, from_s: float, to_s: float, band: Band) -> Errors: ...
+
+    def steering(self, pilot: Pilot, layout: Layout) -> Steering: ...
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`ends_s` is when the error next leaves the band, if within the prediction."""
+
+    pushes: Sequence[Push]
+    near: Return
+    ends_s: float | None = None
+    is_partial: bool = False
+    is_hurried: bool = False
+
+    @property
+    def is_patient(self) -> bool:
+        return self.near.until_s > -math.inf
+
+    @property
+    def total(self) -> float:
+        return sum(push.prograde for push in self.pushes)
+
+
+class Planner:
+    """Finds the burns that begin within a revolution of the layout's start."""
+
+    def __init__(self, keeper: Drifting, pilot: Pilot, layout: Layout, side: int) -> None:
+        self.layout, self._keeper, self._side = layout, keeper, side
+        self._trajectory, self._band = pilot.trajectory, keeper.band(pilot)
+        self._is_urgent = layout.from_s == pilot.now_s
+        self._steering = keeper.steering(pilot, layout)
+        self._predict(max(_SHORTEST_PLAN_S, 2 * smoothing_s(layout.period_s)))
+
+    def _predict(self, length_s: float) -> None:
+        self._length_s = length_s
+        from_s = self.layout.from_s
+        self._free = self._keeper.held_errors(self._trajectory, from_s, from_s + length_s, self._band)
+
+    def best(self, may_hurry: bool) -> Plan:
+        """Burns at the best points if those keep the error inside; else at once; else let it out and back."""
+        if abs(self._free.values[0]) < self._band.tolerance:
+            plan = self._best_steered(is_patient=False)
+            if may_hurry and self._is_urgent and self._demerits(plan)[0] > self._band.trigger:
+                hurried = (replace(self._solve(self._hurried(count), False), is_hurried=True) for count in (1, 2))
+                plan = min(plan, *hurried, key=lambda each: self._demerits(each)[0])
+            if self._demerits(plan)[0] < _WORTH_HURRYING * self._band.tolerance:
+                return plan
+        return self._best_steered(is_patient=True)
+
+    def _best_steered(self, is_patient: bool) -> Plan:
+        """The prediction is lengthened until it shows the next exit."""
+        plan = self._solve(self._steered(0), is_patient)
+        while plan.ends_s is None and self._length_s < max(LONGEST_PLAN_S, plan.near.until_s - self.layout.from_s):
+            self._predict(2 * self._length_s)
+            plan = self._solve(self._steered(0), is_patient)
+        return min(plan, self._solve(self._steered(1), is_patient), key=self._demerits)
+
+    def _steered(self, skip: int) -> _Placing:
+        return lambda total, cycle_s: self.layout.train(total, *self._steering(total, cycle_s), skip)
+
+    def _hurried(self, count: int) -> _Placing:
+        """Burns that begin at once, whatever they do to the eccentricity."""
+        return lambda total, _: self.layout.at_once(total, count)
+
+    def _solve(self, place: _Placing, is_patient: bool) -> Plan:
+        total, cycle_s = 0.0, self._length_s
+        for _ in range(_PASSES):
+            pushes = place(total, cycle_s)
+            plan = self._resized(pushes, self._modeled(pushes), is_patient)
+            total = self.layout.limited(plan.total)
+            cycle_s = self._length_s if plan.ends_s is None else plan.ends_s - self.layout.from_s
+        if total == plan.total and max(abs(push.prograde) for push in plan.pushes) < 1.1 * self.layout.largest_burn:
+            return plan
+        return replace(plan, pushes=place(total, cycle_s), is_partial=total != plan.total)
+
+    def checked(self, plan: Plan) -> Plan:
+        """The plan, resized by what the linear model missed: the node's drift, and forces that change with place."""
+        if plan.is_partial or plan.is_hurried:
+            return plan
+        until_s = self.layout.from_s + self._length_s
+        if plan.ends_s is not None:
+            until_s = min(plan.ends_s + (plan.ends_s - self.layout.from_s) / 4 + 2 * self.layout.period_s, until_s)
+        flown = self._keeper.errors(after(self._trajectory, plan.pushes), self.layout.from_s, until_s)
+        resized = self._resized(plan.pushes, flown, plan.is_patient)
+        return plan if plan.ends_s is not None and resized.ends_s is None else resized
+
+    def _modeled(self, pushes: Sequence[Push]) -> Errors:
+        return Errors(self._free.t_s, self._free.values + self.layout.lead(pushes, self._free.t_s))
+
+    def _resized(self, pushes: Sequence[Push], errors: Errors, is_patient: bool) -> Plan:
+        """`errors` are those with the pushes made. What is still lacking is shared among them by their sizes."""
+        period_s = self.layout.period_s
+        sizes = np.array([abs(push.prograde) for push in pushes])
+        shares = sizes / sizes.sum() if sizes.any() else np.full(len(sizes), 1 / len(sizes))
+        settled_s = pushes[-1].t_s + period_s / 2
+        later = with_ripple_within(
+            errors.since(settled_s), self._keeper.most_ripple * self._band.aim, smoothing_s(period_s)
+        )
+        near = self._near_edge(settled_s) if is_patient else Return(self._side)
+        if not len(later.t_s):
+            return Plan(pushes, near)
+        unit = [push._replace(prograde=share) for push, share in zip(pushes, shares, strict=True)]
+        lacking, ends_s = self._band.longest_stay(later, -self.layout.lead(unit, later.t_s), near)
+        resized = [
+            Push(push.t_s, push.prograde + lacking * each.prograde) for push, each in zip(pushes, unit, strict=True)
+        ]
+        return Plan(resized, near, ends_s)
+
+    def _near_edge(self, settled_s: float) -> Return:
+        """An error that is outside when the burns begin, or too soon after, is given time to come back."""
+        layout = self.layout
+        soon = self._free.values[self._free.t_s <= layout.from_s + (1 + self._is_urgent / 2) * layout.period_s]
+        distance = float((soon * self._side).max(initial=0.0)) - self._band.trigger
+        if distance <= 0:
+            return Return(self._side)
+        distance_km = distance * layout.orbit.semi_major_axis / 3
+        return_s = max(
+            _SHORTEST_RETURN_S,
+            _SHORTEST_RETURN_REVOLUTIONS * layout.period_s,
+            distance_km / _RETURN_SPEED_KM_S,
+            2 * math.sqrt(distance_km / (WEAK_DUTY * layout.acceleration)),
+        )
+        unchecked = self._free.values[self._free.t_s <= settled_s + layout.period_s] * self._side
+        farthest = max(float(unchecked.max()), self._band.trigger + distance) + _RETURN_SLACK * self._band.tolerance
+        return Return(self._side, settled_s + return_s, farthest)
+
+    def _demerits(self, plan: Plan) -> tuple[float, float]:
+        """First how far the error strays while the burns are made, then how soon the next ones are due."""
+        peak = self._modeled(plan.pushes).peak(plan.pushes[-1].t_s + self.layout.period_s)
+        return max(peak, self._band.trigger), -(plan.ends_s or math.inf)
