@@ -1,7 +1,7 @@
 """A keeper as a process: look ahead, wait for the last chance to command, burn, and look again."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 
 from simulator.astro.constants import DAY
 from simulator.astro.time import on_clock
@@ -20,6 +20,7 @@ from simulator.scenario.rules import KeepAltitude, KeepGroundTrack, KeepPhase, K
 
 _LOOK_S, _LONGEST_LOOK_S = 4 * DAY, 64 * DAY  # the longer one is for a spacecraft that is seldom in contact
 _ASK_AGAIN_S = 3 * 3600.0  # less than the least time for which contacts are booked ahead
+_MOST_AT_ONE_POINT = 3  # corrections in a quarter of a revolution: a turn of the plane, its trim, and that one's trim
 _MOST_VAIN_CORRECTIONS = 6  # in a row, that each find the error outside and no nearer than the first did
 
 
@@ -39,6 +40,7 @@ class _Keeping:
         self._excesses: dict[str, list[float]] = defaultdict(list)
         self._ends_s = min(standing.until_s, self._clock.end_s + 1)  # no correction begins from then on
         self._quiet_until_s, self._has_warned = 0.0, False
+        self._flown_s: deque[float] = deque(maxlen=_MOST_AT_ONE_POINT)
         self._seen_burn: Event | None = None
         self._pushed_by: Event | None = None
         self._command: Event | None = None
@@ -192,3 +194,6 @@ class _Keeping:
         self._command, self._seen_burn = None, standing.history.last_burn
         self._last = correction if outcome else None
         self._quiet_until_s = craft.now_s + _LOOK_S
+        self._flown_s.append(craft.now_s)
+        if len(self._flown_s) == _MOST_AT_ONE_POINT:
+            yield self._clock.until(self._flown_s[0] + min(craft.trajectory.arc_at(craft.now_s).period_s, DAY) / 4)

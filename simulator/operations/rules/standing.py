@@ -14,7 +14,9 @@ from simulator.scenario.fields import seconds_since
 from simulator.scenario.rules import Rule
 
 MOST_ROUNDS = 2  # a rule may set itself off once, which can be chance; twice over is a loop
-MOST_FIRINGS_A_MINUTE = 100
+# So many firings in a minute are a runaway. A condition that its own burn puts right for a moment chatters more
+# slowly, so it is judged over an hour; passes over a large network can truly come that often.
+MOST_FIRINGS = 100
 
 
 class Standing:
@@ -29,7 +31,7 @@ class Standing:
         self.guard = Watch(craft, rule.only_if) if rule.only_if else None
         self._identity = {"rule": index, "name": self.name, "as_written": as_written}
         self._count, self._has_failed = 0, False
-        self._recent_s: deque[float] = deque(maxlen=MOST_FIRINGS_A_MINUTE)
+        self._recent_s: deque[float] = deque(maxlen=MOST_FIRINGS)
 
     @property
     def is_cancelled(self) -> bool:
@@ -63,8 +65,9 @@ class Standing:
 
     def _loop(self, cause: Event | None) -> str | None:
         """Why this firing would be part of an endless run of them. A limit says that the user wants a few."""
-        if len(self._recent_s) == MOST_FIRINGS_A_MINUTE and self.craft.now_s - self._recent_s[0] < 60:
-            return f"it has fired {MOST_FIRINGS_A_MINUTE} times within a minute; give it a cooldown"
+        span_s, span = (3600, "an hour") if self.rule.when and not self.rule.cooldown else (60, "a minute")
+        if len(self._recent_s) == MOST_FIRINGS and self.craft.now_s - self._recent_s[0] < span_s:
+            return f"it has fired {MOST_FIRINGS} times within {span}; give it a cooldown, or a larger action"
         behind = self.history.firings_behind(cause)
         if behind[self.name] < MOST_ROUNDS or self.rule.limit is not None:
             return None

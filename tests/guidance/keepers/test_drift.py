@@ -109,7 +109,7 @@ def test_the_phase_follows_a_target_that_burns(kept):
 def test_a_ripple_wider_than_the_band_warns_once_and_the_mean_is_held(kept):
     flight = kept(10, phase(-90, 0.05), **pair(1.5, behind=90))
     errors = flight.phase_errors(-90)
-    assert abs(errors).max() > 0.1
+    assert abs(errors).max() > 0.05
     assert abs(np.convolve(errors, np.ones(28) / 28, "valid")).max() < 0.05
     (warning,) = flight.details("warning")
     assert "only its mean is held" in warning["message"]

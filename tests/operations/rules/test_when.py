@@ -115,3 +115,11 @@ def test_gauges_are_read_in_their_units_and_in_percent(flown, logged):
     rules = [{"when": text, "do": NUDGE} for text in ("recorder > 25%", "recorder >= 100%", "battery < 90 Wh")]
     log = flown(*rules, recorder=recorder, battery=battery, duration="2 h")
     assert times(logged(log)) == pytest.approx([250, 1000, 3600], abs=1e-5)
+
+
+def test_a_rule_whose_burn_puts_its_condition_right_for_only_seconds_is_given_up(flown, logged):
+    low = {"orbit": {"altitude": "200 km"}, "propagator": "numerical", "dry_mass": "100 kg", "drag": {"area": "1 m2"}}
+    log = flown({"when": "mean_altitude < 199.9 km", "do": {"burn": {"prograde": "1 mm/s"}}}, duration="3 h", **low)
+    (failure,) = logged(log, "rule_failed")
+    assert "100 times within an hour" in failure.detail["reason"]
+    assert len(logged(log, "burn")) == 100
