@@ -19,7 +19,7 @@ class ElementWatch:
         if isinstance(orbit, ElementHistory) and craft.design.propagator != "sgp4" and not craft.reentry:
             craft.record("propagator_changed", **{"from": "sgp4", "to": craft.design.propagator})  # type: ignore[arg-type]
             history = History(craft.world.sky, orbit.sets, orbit.switch)
-            self._check_age(history.sets[history.index_at(0.0)].epoch.since(history.sky.start), 0.0, 0.0)
+            self._check_age(history.in_force(0.0)[0].epoch.since(history.sky.start), 0.0, 0.0)
 
     def review(self, from_s: float, to_s: float) -> None:
         craft = self._craft

@@ -72,6 +72,8 @@ def _from_state(opm: OrbitParameters, name: str, outlook: Outlook, sky: Sky, dur
     scenario = coasting_scenario(replace(outlook, select=(name,)), sky.start, duration_s)
     arc, reentry = first_arc(scenario, scenario.spacecraft[0], sky)
     flight = _until(reentry and replace(reentry, t_s=min(reentry.t_s, 0.0)), Trajectory([arc]), name, duration_s)
+    if max(opm.epoch.since(sky.start), duration_s - opm.epoch.since(sky.start)) > STALE_AFTER_S:
+        flight = replace(flight, stale_epoch=opm.epoch)
     if any(burn.ignition >= opm.epoch and burn.ignition.since(sky.start) < duration_s for burn in opm.burns):
         return replace(flight, warning=f"{name}: these passes leave out its planned maneuvers. A replay flies them.")
     return flight

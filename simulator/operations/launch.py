@@ -70,6 +70,6 @@ def _at_epoch(craft: Spacecraft, launch: Launcher, sky: Sky, epoch_s: float) -> 
 
 def _in_slot(orbit: Elements, slot: Slot) -> Elements:
     """Members of a plane are spaced evenly in time."""
-    if slot.phase and orbit.is_closed:
+    if slot.phase:
         orbit = replace(orbit, true_anomaly=true_anomaly(orbit.mean_anomaly + slot.phase, orbit.eccentricity))
     return replace(orbit, raan=orbit.raan + slot.raan)

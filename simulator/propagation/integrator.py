@@ -37,6 +37,7 @@ _MOST_ROUNDS = 8  # of the small forces; only thick air needs over three, and a 
 _SLIVER_S = 1e-3  # a step is not cut so as to leave less than this
 _LONGEST_TURN = 1.6  # radians of orbit in a step: the iteration slows down beyond it
 _SHORTEST_STEP_S = 1e-7
+_CHATTER_STEP_S, _CHATTER_SPEED_KM_S = 1.0, 1e-3  # no orbit needs such steps, or moves so slowly around the Earth
 _LOWEST_RADIUS = EARTH_RADIUS / 2  # under the ground, so that a reentry orbit still has mean elements
 _LOWEST_RADIUS_IN_AIR = 0.98 * EARTH_RADIUS  # drag leaves no such orbit, and only makes the fall slow
 
@@ -108,7 +109,7 @@ def advance(
         t = cursor[TIME]
         radius = math.sqrt(state[0] * state[0] + state[1] * state[1] + state[2] * state[2])
         length = min(abs(cursor[STEP]), _LONGEST_TURN * radius * math.sqrt(radius / MU), longest)
-        if not (radius > lowest and length > _SHORTEST_STEP_S):
+        if not (radius > lowest and length > _SHORTEST_STEP_S) or _is_chattering(state, radius, thrust, length):
             cursor[STEP] = 0.0
             break
         planned = t + math.copysign(length, cursor[STEP])
@@ -130,6 +131,15 @@ def advance(
                 continue
         cursor[STEP] = 2 * half * min(max(0.85 * (_TOLERANCE_KM / error) ** (1 / POINTS), 0.3), 2.0)
     return count
+
+
+@subkernel
+def _is_chattering(state: Floats, radius: float, thrust: Thrust, length: float) -> bool:
+    """Without motion around the Earth there are no burn axes. Thrust along them can hold it so, flipping each step."""
+    if thrust.force_n == 0 or thrust.inertial or length > _CHATTER_STEP_S:
+        return False
+    climb = (state[0] * state[3] + state[1] * state[4] + state[2] * state[5]) / radius
+    return bool(state[3] ** 2 + state[4] ** 2 + state[5] ** 2 - climb**2 < _CHATTER_SPEED_KM_S**2)
 
 
 @subkernel

@@ -2,9 +2,11 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+from operator import itemgetter
 from typing import Literal
 
 import numpy as np
@@ -63,27 +65,45 @@ class Sgp4Arc(Arc):
 
 
 class History:
-    """The sets of one object in order of epoch, and the times at which each hands over to the next."""
+    """The sets of one object in order of epoch, and which of them is in force when."""
 
     def __init__(self, sky: Sky, sets: Sequence[ElementSet], switch: Switch) -> None:
         self.sky = sky
         self.sets = _in_order(sets)
         epochs = [each.epoch.since(sky.start) for each in self.sets]
-        self.switches_s = [on_clock((a + b) / 2) if switch == "nearest" else b for a, b in pairwise(epochs)]
+        switches_s = [on_clock((a + b) / 2) if switch == "nearest" else b for a, b in pairwise(epochs)]
+        self._turns = [(-math.inf, self.sets[0])]
+        if switches_s:
+            terms = zip(self.sets, epochs, pairwise([-math.inf, *switches_s, math.inf]), strict=True)
+            self._turns = [turn for each, epoch_s, term in terms for turn in _turns(each, epoch_s, *term)]
 
-    def index_at(self, t_s: float) -> int:
-        """Of the set in force."""
-        return bisect_right(self.switches_s, t_s)
+    def in_force(self, t_s: float) -> tuple[ElementSet, float]:
+        """The set, and the time at which it hands over."""
+        following = bisect_right(self._turns, t_s, key=itemgetter(0))
+        return self._turns[following - 1][1], self._turns[following][0] if following < len(self._turns) else math.inf
+
+
+def _turns(elements: ElementSet, epoch_s: float, from_s: float, to_s: float) -> Iterator[tuple[float, ElementSet]]:
+    """When a set takes over, and where it flies without its drag.
+
+    Months from its epoch, drag can make SGP4 fail. Before a later set of the same object, that is no reentry.
+    """
+    back_s, ahead_s = max(from_s, 0.0) - epoch_s, to_s - epoch_s
+    if back_s < -STALE_AFTER_S and not _flies(elements, back_s, -STALE_AFTER_S):
+        yield from_s, replace(elements, bstar=0.0)
+        from_s = on_clock(epoch_s - STALE_AFTER_S)
+    yield from_s, elements
+    if STALE_AFTER_S < ahead_s < math.inf and not _flies(elements, STALE_AFTER_S, ahead_s):
+        yield on_clock(epoch_s + STALE_AFTER_S), replace(elements, bstar=0.0)
 
 
 class HistoryArc(Sgp4Arc):
     """Flight on the set of a history that is in force at `start_s`. A burn leaves the history."""
 
     def __init__(self, history: History, start_s: float, mass_kg: float, forces: Forces) -> None:
-        index = history.index_at(start_s)
-        super().__init__(history.sky, start_s, history.sets[index], mass_kg, forces)
-        self.history = history
-        self.end_s = history.switches_s[index] if index < len(history.switches_s) else math.inf
+        elements, end_s = history.in_force(start_s)
+        super().__init__(history.sky, start_s, elements, mass_kg, forces)
+        self.history, self.end_s = history, end_s
 
     def following(self) -> Arc:
         return HistoryArc(self.history, self.end_s, self.start_mass_kg, self.forces)
@@ -97,7 +117,7 @@ def stale_message(name: str, epoch: Instant) -> str:
 
 
 def flyable_sets(sets: Sequence[ElementSet], switch: Switch) -> tuple[list[ElementSet], list[ElementSet]]:
-    """The sets in order of epoch, and apart from them those that would decay or fail while they are in force.
+    """The sets in order of epoch, and apart from them those that would decay or fail in force, before they are stale.
 
     The next set that does fly shows that the object was still in orbit. With none, the decay is real.
     """
@@ -107,7 +127,8 @@ def flyable_sets(sets: Sequence[ElementSet], switch: Switch) -> tuple[list[Eleme
     for index in reversed(range(len(earlier))):
         each, share = earlier[index], 0.5 if switch == "nearest" else 1.0
         from_s = (1 - share) * earlier[max(index - 1, 0)].epoch.since(each.epoch)
-        flies = _flies(each, from_s, share * kept[-1].epoch.since(each.epoch))
+        to_s = share * kept[-1].epoch.since(each.epoch)
+        flies = _flies(each, max(from_s, -STALE_AFTER_S), min(to_s, STALE_AFTER_S))
         (kept if flies or not is_in_orbit_later else dropped).append(each)
         is_in_orbit_later = is_in_orbit_later or flies
     return kept[::-1], dropped[::-1]

@@ -112,6 +112,8 @@ def _syntax_message(error: MarkedYAMLError, text: str, name: str) -> str:
         message += f" ({error.context}, from line {error.context_mark.line + 1})"
     if "\t" in "".join(text.split("\n")[line - 1 : line]):
         return message + ". Use spaces, not tabs."
+    if "'`'" in str(error.problem):
+        return message + ". Remove the backticks, which come from a Markdown page."
     if "escape" in str(error.problem):
         return message + ". Write a path with forward slashes, or in single quotes."
     return message + ". Check the indentation, brackets and quotes here and on the line before."

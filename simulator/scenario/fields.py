@@ -12,6 +12,7 @@ from pydantic_core import core_schema
 from simulator.astro.time import Instant, on_clock
 from simulator.errors import InputError, quote, suggest
 from simulator.formats.dates import looks_like_date, parse_run_date
+from simulator.formats.numbers import read_coordinate
 from simulator.formats.text import LONGEST_NAME
 from simulator.scenario import units
 from simulator.scenario.units import Dimension, parse_number, parse_quantity
@@ -19,6 +20,8 @@ from simulator.scenario.units import Dimension, parse_number, parse_quantity
 Keys = tuple[str | int, ...]
 
 LONGEST_TIME_S = 160 * 365.25 * 86400  # more than the span of DE421
+
+_AS_ON_A_MAP = re.compile(r"(?i)^[NSEW] ?\d|(?<![a-z])[NSEW]$|\d ?[°º:] ?\d")  # with a hemisphere, or minutes
 
 
 class Refusal(InputError):
@@ -130,16 +133,19 @@ def _read_name(value: object) -> str:
     return value.strip()
 
 
-def _hemisphere(letters: str, low: int, high: int) -> ReadBy:
-    read = quantity(units.ANGLE, f"{low} deg", f"{high} deg").read
+def _coordinate(kind: str, positive: str, limit: str) -> ReadBy:
+    """Written like any angle, or as on a map."""
+    as_angle = quantity(units.ANGLE, f"-{limit}", limit).read
 
-    def signed(value: object) -> float:
-        match = re.fullmatch(rf"([\d.,]+ ?(?:°|deg)?) ?([{letters}])", str(value).strip(), re.IGNORECASE)
-        if match is None:
-            return float(read(value))
-        return math.copysign(read(match[1]), 1 if match[2].upper() == letters[0] else -1)
+    def read(value: object) -> float:
+        if not _AS_ON_A_MAP.search(str(value).strip()):
+            return float(as_angle(value))
+        try:
+            return math.radians(read_coordinate(str(value), kind))
+        except InputError as error:
+            raise InputError(f"{error}{'' if str(error).endswith('?') else '.'}") from None
 
-    return ReadBy(signed, f"Degrees, positive to the {letters[0]}", True)
+    return ReadBy(read, f"Degrees, positive to the {positive}", True)
 
 
 def _plain_number(value: object) -> object:
@@ -161,5 +167,5 @@ Mass = Annotated[float, quantity(units.MASS, "0 kg", "1e9 kg")]
 Angle = Annotated[float, quantity(units.ANGLE, "-720 deg", "720 deg")]
 Inclination = Annotated[float, quantity(units.ANGLE, "0 deg", "180 deg")]
 Elevation = Annotated[float, quantity(units.ANGLE, "-20 deg", "90 deg")]
-Latitude = Annotated[float, _hemisphere("NS", -90, 90)]
-Longitude = Annotated[float, _hemisphere("EW", -360, 360)]
+Latitude = Annotated[float, _coordinate("latitude", "north", "90 deg")]
+Longitude = Annotated[float, _coordinate("longitude", "east", "360 deg")]

@@ -57,6 +57,8 @@ def _spread(members: list[Spacecraft], entry: SpacecraftEntry) -> list[Spacecraf
         return members
     if not isinstance(entry.orbit, DesignOrbit | ClassicalOrbit):
         raise Refusal("a constellation needs an orbit given by altitude, repeat or elements.", "walker")
+    if isinstance(entry.orbit, ClassicalOrbit) and entry.orbit.eccentricity > 1:
+        raise Refusal("a constellation needs a closed orbit, and this is a hyperbola.", "walker")
     per_plane = walker.total // walker.planes
     return [
         replace(

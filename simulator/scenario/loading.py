@@ -55,7 +55,8 @@ def read_source(scenario: Given, overrides: Mapping[str, object] | None) -> tupl
     if isinstance(scenario, Mapping):
         return Source("scenario", as_yaml(dict(scenario)), settings), Path.cwd()
     path = Path(scenario)
-    return Source(str(path), decode(read_file(path, LARGEST_SCENARIO_BYTES), str(path)), settings), path.parent
+    text = decode(read_file(path, LARGEST_SCENARIO_BYTES), str(path), logging.getLogger("satops").warning)
+    return Source(str(path), text, settings), path.parent
 
 
 def reload(source: Source) -> Scenario:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from simulator.astro.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
-from simulator.astro.elements import Elements
+from simulator.astro.elements import Elements, true_anomaly
 from simulator.astro.sky import Frame
 from simulator.errors import InputError, quote
 from simulator.planning.secular import repeat_axis, sun_synchronous_inclination
@@ -80,6 +80,7 @@ class ClassicalOrbit(Section):
     raan: Angle = 0.0
     arg_perigee: Angle = 0.0
     true_anomaly: Angle = 0.0
+    mean_anomaly: Angle | None = None
     epoch: Date | None = None
 
     @model_validator(mode="after")
@@ -89,16 +90,22 @@ class ClassicalOrbit(Section):
             raise Refusal("a parabola has no semi-major axis. Give its position and velocity.", "eccentricity")
         if axis * (1 - e) <= 0:
             raise Refusal("it is positive for an ellipse, and negative for a hyperbola.", "semi_major_axis")
-        if 1 + e * math.cos(self.true_anomaly) <= 1e-9:
+        if self.mean_anomaly is not None and self.given("true_anomaly"):
+            raise Refusal("'mean_anomaly' and 'true_anomaly' both place the spacecraft. Keep one.", "mean_anomaly")
+        if self.mean_anomaly is not None and e > 1:
+            raise Refusal("this is for an ellipse. Give a hyperbola's 'true_anomaly'.", "mean_anomaly")
+        bend = 1 + e * math.cos(self.elements().true_anomaly)
+        if bend <= 1e-9:
             raise Refusal("the hyperbola never reaches this angle.", "true_anomaly")
-        if axis * (1 - e * e) / (1 + e * math.cos(self.true_anomaly)) < EARTH_RADIUS * 0.996:
+        if axis * (1 - e * e) / bend < EARTH_RADIUS * 0.996:
             message = "the spacecraft would start inside the Earth. For a height above it, use 'altitude'."
             raise Refusal(message, "semi_major_axis")
         return self
 
     def elements(self) -> Elements:
-        angles = self.inclination, self.raan, self.arg_perigee, self.true_anomaly
-        return Elements(self.semi_major_axis, self.eccentricity, *angles)
+        e = self.eccentricity
+        anomaly = self.true_anomaly if self.mean_anomaly is None else true_anomaly(self.mean_anomaly, e)
+        return Elements(self.semi_major_axis, e, self.inclination, self.raan, self.arg_perigee, anomaly)
 
 
 class DesignOrbit(Section):

@@ -63,9 +63,11 @@ def _keys_in_file(problem: ErrorDetails, data: Any) -> Keys:
 
 def _reword(problem: ErrorDetails) -> str:
     kind, context = problem["type"], problem.get("ctx", {})
-    given = "an empty value" if problem["input"] is None else quote(problem["input"])
+    given = quote(problem["input"])
     if kind == "missing":
         return "this key is missing. Add it." if isinstance(problem["loc"][-1], str) else "a value is missing here."
+    if problem["input"] is None:
+        return "the value is empty. Give one, or remove this."
     if kind == "literal_error":
         return f"{given} is not allowed. " + suggest(str(problem["input"]), re.findall("'(.*?)'", context["expected"]))
     if kind in ("model_type", "dict_type", "model_attributes_type"):

@@ -38,7 +38,7 @@ def replay_scenario(outlook: Outlook, switch: Switch = "nearest", track_step: st
     outlook.sites(inputs)  # so that a fault is reported against its flag, and not against the YAML
     inputs.warnings.clear()  # loading gives them again, in the order in which a resumed run will
     span = _span(outlook, found)
-    _warn_of_late_histories(found, span.start)
+    _warn_of_short_histories(found, span)
     keys: dict[str, Any] = {
         "name": found[0].label if len(found) == 1 else PurePath(str([*outlook.files, outlook.query][0])).stem,
         "start": _exact(span.start),
@@ -82,13 +82,13 @@ def _own_span(found: Sequence[FoundObject], start: Instant | None) -> _Span:
     return _Span(newest, newest)
 
 
-def _warn_of_late_histories(found: Sequence[FoundObject], start: Instant) -> None:
+def _warn_of_short_histories(found: Sequence[FoundObject], span: _Span) -> None:
     for each in found if len(found) > 1 else ():
-        first = each.orbit.sets[0].epoch if isinstance(each.orbit, ElementHistory) else start
-        if first.since(start) > STALE_AFTER_S:
+        sets = each.orbit.sets if isinstance(each.orbit, ElementHistory) else ()
+        if len(sets) > 1 and max(sets[0].epoch.since(span.start), span.end.since(sets[-1].epoch)) > STALE_AFTER_S:
             logging.getLogger("satops").warning(
-                f"{each.label} has no elements before {first.utc}, long after the start, and SGP4 may fail on the way "
-                "back. To fly it over its own span, replay it alone with --select."
+                f"{each.label} has no elements before {sets[0].epoch.utc} or after {sets[-1].epoch.utc}, so outside "
+                "that time its track, and any reentry, is a guess. For just that time, replay it alone with --select."
             )
 
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from simulator.errors import InputError, quote
+from simulator.formats.numbers import read_number
 
 
 @dataclass(frozen=True)
@@ -85,15 +86,17 @@ FREQUENCY = Dimension("a frequency", "437.5 MHz", _prefixed("Hz", 1, "kMG"))
 _DIMENSIONS = (LENGTH, SPEED, DURATION, ANGLE, MASS, FORCE, AREA, POWER, ENERGY, DATA, DATA_RATE, FREQUENCY)
 _LONGEST = 100
 _TERM = re.compile(r"([+-]?(?:\d[\d,_']*(?: \d{3}\b)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?) ?(.*)", re.ASCII)
+_TIME_PART = r"[\d.]+ ?(?![eE]\d)[A-Za-z]+"
+_SUM_OF_TIMES = re.compile(rf"(?:{_TIME_PART} ?){{2,}}")
+_THOUSANDS_MARK = re.compile(r"(?<=\d)[_' ](?=\d{3}(?!\d))")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 def parse_quantity(value: object, dimension: Dimension) -> float:
     """Only an angle may be bare, and is then degrees. A time may have parts, as in `1 d 12 h`."""
     text = " ".join(re.sub("[\u2010-\u2013\u2212]", "-", str(value)).split())
-    if dimension is DURATION and len(parts := re.findall(r"[\d.]+ ?[a-z]+", text)) > 1:  # noqa: SIM102
-        if "".join(parts).replace(" ", "") == text.replace(" ", "") and not re.search(r"\de\d", text):
-            return sum(parse_quantity(part, dimension) for part in parts)
+    if dimension is DURATION and len(text) < _LONGEST and _SUM_OF_TIMES.fullmatch(text):
+        return sum(parse_quantity(part, dimension) for part in re.findall(_TIME_PART, text))
     match = _TERM.fullmatch(text) if isinstance(value, str | int | float) and len(text) < _LONGEST else None
     if match is None:
         raise InputError(f"{quote(value)} is not {dimension.name}. Write it like '{dimension.example}'.")
@@ -105,7 +108,7 @@ def parse_quantity(value: object, dimension: Dimension) -> float:
 
 def parse_number(text: str) -> float:
     """Takes a decimal comma or grouped thousands, where only one of the two can be meant."""
-    plain = re.sub("[_' ]", "", text.replace("\u2212", "-"))
+    plain = _THOUSANDS_MARK.sub("", text.strip().replace("\u2212", "-"))
     if _GROUPED.fullmatch(plain):
         if plain.count(",") == 1 and "." not in plain:
             raise InputError(
@@ -113,11 +116,11 @@ def parse_number(text: str) -> float:
             )
         plain = plain.replace(",", "")
     try:
-        number = float(plain.replace(",", "."))
-    except ValueError:
-        raise InputError(f"{quote(text)} is not a number.") from None
+        number = read_number(plain)
+    except InputError:
+        raise InputError(f"{quote(text)} is not a finite number.") from None
     if not abs(number) < 1e100:
-        raise InputError(f"{quote(text)} is not a finite number of a usable size.")
+        raise InputError(f"{quote(text)} is far too large.")
     return number
 
 

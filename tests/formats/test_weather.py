@@ -34,7 +34,7 @@ class TestBothLayouts:
     def test_the_last_prediction_holds_for_its_month(self, text):
         assert day_as_date(read(text).last_day) == date(2025, 4, 30)
 
-    @given(st.integers(0, 900), st.integers(1, 40), st.text("0123456789,.-e \n\"", max_size=4))
+    @given(st.integers(0, 900), st.integers(1, 40), st.text('0123456789,.-e \n"', max_size=4))
     def test_damage_is_read_or_refused_but_never_crashes(self, text, at, length, filler):
         try:
             rows = read(text[:at] + filler + text[at + length :]).rows

@@ -104,3 +104,12 @@ def test_passes_keep_their_order_through_a_hundred_switches(replay):
     kinds = column(log, "select kind from events where RUN and kind in ('aos', 'los') order by id")
     assert all(a != b for a, b in pairwise(kinds))
     assert len(kinds) == 2 * len(column(replay(iss_history([120]), duration="10 d"), "select 1 from passes where RUN"))
+
+
+@pytest.mark.parametrize("switch", ["nearest", "latest"])
+@pytest.mark.parametrize(("hours", "bstar"), [([-9008, -9000, 9000, 9008], "0.01"), ([9000, 9008], "-0.01")])
+def test_a_set_far_from_its_epoch_is_no_reentry_before_a_later_one(replay, switch, hours, bstar):
+    log = replay([each | {"BSTAR": bstar} for each in iss_history(hours)], switch=switch)
+    assert events(log, "reentry") == events(log, "warning") == []
+    assert len(events(log, "stale_elements")) == 1
+    assert column(log, "select altitude_km from track where RUN") == pytest.approx([425] * 25, abs=25)

@@ -182,3 +182,9 @@ def test_an_escape_leaves_the_air_and_the_shadow_behind():
     arc = flown([6700.0, 0, 0, 0, 12.0, 1.0], drag_area_m2=1.0, radiation_area_m2=1.0)
     speed = math.sqrt(-MU / Elements.from_state(arc.origin).semi_major_axis)
     assert np.linalg.norm(arc.state(5 * DAY)[3:]) == pytest.approx(speed, rel=0.02)
+
+
+def test_thrust_that_holds_the_velocity_at_zero_ends_the_flight():
+    coast = NumericalArc(SKY, 0.0, np.array([7000.0, 0, 0, 0, 7.5, 0]), 1000.0, Forces("j2"))
+    burn = ThrustArc(coast, 0.0, 1e3, Thrust(1e5, 0.0, (-1.0, 0.0, 0.0)), coast.forces)
+    assert np.isfinite(burn.states(np.array([70.0, 90.0]))[:, 0]).tolist() == [True, False]  # 7.5 km/s at 0.1 km/s2

@@ -51,6 +51,9 @@ def test_the_usual_dates_are_read(write, start):
         ("j2", "sgp4", ":6: spacecraft[0].propagator: sgp4 needs an element set"),
         ("j2", "numeric", "Did you mean 'numerical'?"),
         ("69.66", "96.66", ":3: stations[0].latitude: '96.66' is too large"),
+        ("69.66", "69.66 E", "write either a sign, or N or S."),
+        ("altitude: 500 km", "semi_major_axis: 7000 km\n      epoch: 1925-03-01", "at most 10 years"),
+        ("start:", "```yaml\nstart:", "Remove the backticks"),
         ("69.66", "69,66", "a comma ends the value"),
         ("    propagator", "\tpropagator", ":6: this is not valid YAML"),
         ("  - name: Sat", "  - name: Sat\n    engine: {isp: 220 s}", "needs both 'dry_mass' and 'propellant'"),
@@ -137,3 +140,21 @@ def test_a_mapping_loads_like_a_file():
     loaded = load({"start": "2025-03-01", "duration": "1 h", "stations": [station], "spacecraft": [{"orbit": orbit}]})
     site = loaded.stations[0].site
     assert (math.degrees(site.latitude), math.degrees(site.longitude)) == pytest.approx((-33.9, -18.5))
+
+
+@pytest.mark.parametrize("latitude", ["-33.9", "33.9 S", "S33.9", "33°54'S", "-33.9 deg", "-0.591666616 rad"])
+def test_a_latitude_is_read_as_maps_write_it(write, latitude):
+    scenario = load(write(CLEAN.replace("69.66", latitude)))
+    assert math.degrees(scenario.stations[0].site.latitude) == pytest.approx(-33.9)
+
+
+def test_a_guessed_code_page_is_a_warning(write, caplog):
+    load(write(CLEAN.encode("cp1252")))
+    assert "scenario.yaml:3: this is not UTF-8" in caplog.text
+
+
+def test_a_mean_anomaly_is_solved_for_the_true_one(write):
+    """A mean anomaly of 235.4 degrees at e = 0.4 is an eccentric one of 220.512, by Kepler's equation."""
+    elements = "semi_major_axis: 20000 km\n      eccentricity: 0.4\n      mean_anomaly: 235.4"
+    position = load(write(CLEAN.replace("altitude: 500 km", elements))).spacecraft[0].orbit.elements().state()[:3]
+    assert position[0] == pytest.approx(20000 * (math.cos(math.radians(220.512074767522)) - 0.4))

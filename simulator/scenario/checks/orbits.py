@@ -1,27 +1,45 @@
-"""An ephemeris covers the time for which it is used."""
+"""An orbit reaches the time for which it is used."""
 
+from simulator.astro.constants import DAY
 from simulator.propagation.ephemeris import Ephemeris
 from simulator.scenario.inputs import Inputs
-from simulator.scenario.model import Scenario
+from simulator.scenario.model import Scenario, Spacecraft
+
+FARTHEST_EPOCH_YEARS = 10  # integrating a low orbit for longer takes minutes, and says nothing of where it is
 
 _ROUNDING_S = 1e-3  # messages show times to the millisecond, and one copied from them must pass
 
 
 def check(scenario: Scenario, inputs: Inputs) -> None:
     for craft in scenario.spacecraft:
-        if not isinstance(craft.orbit, Ephemeris):
-            continue
-        needed_s = scenario.duration_s if craft.propagator == "ephemeris" else 0.0
-        spans = [(first.since(scenario.start), last.since(scenario.start)) for first, last in craft.orbit.spans()]
-        reach_s = max((last for first, last in spans if first <= _ROUNDING_S and last >= -_ROUNDING_S), default=None)
-        if reach_s is None:
-            cause = f"the run starts at {scenario.start.utc}. Start within it."
-        elif reach_s < needed_s - _ROUNDING_S:
-            cause = (
-                f"the run lasts until {scenario.start.after(needed_s).utc}. "
-                "Shorten it. In a scenario, 'propagator: numerical' flies on from the state at the start."
-            )
-        else:
-            continue
-        message = f"the ephemeris of {craft.name} covers {craft.orbit.coverage()}, and {cause}"
-        raise scenario.document.error(("spacecraft", craft.entry_index, "orbit", "file"), message)
+        if isinstance(craft.orbit, Ephemeris):
+            _check_span(scenario, craft, craft.orbit)
+        elif craft.propagator != "two-body":
+            _check_epoch(scenario, craft)
+
+
+def _check_epoch(scenario: Scenario, craft: Spacecraft) -> None:
+    epoch = getattr(craft.orbit, "epoch", None)
+    if epoch and abs(epoch.since(scenario.start)) > FARTHEST_EPOCH_YEARS * 365.25 * DAY:
+        message = (
+            f"the state of {craft.name} is of {epoch.utc}, and the start is {scenario.start.utc}. "
+            f"A state is integrated for at most {FARTHEST_EPOCH_YEARS} years to the start. Start nearer its epoch."
+        )
+        raise scenario.document.error(("spacecraft", craft.entry_index, "orbit"), message)
+
+
+def _check_span(scenario: Scenario, craft: Spacecraft, ephemeris: Ephemeris) -> None:
+    needed_s = scenario.duration_s if craft.propagator == "ephemeris" else 0.0
+    spans = [(first.since(scenario.start), last.since(scenario.start)) for first, last in ephemeris.spans()]
+    reach_s = max((last for first, last in spans if first <= _ROUNDING_S and last >= -_ROUNDING_S), default=None)
+    if reach_s is None:
+        cause = f"the run starts at {scenario.start.utc}. Start within it."
+    elif reach_s < needed_s - _ROUNDING_S:
+        cause = (
+            f"the run lasts until {scenario.start.after(needed_s).utc}. "
+            "Shorten it. In a scenario, 'propagator: numerical' flies on from the state at the start."
+        )
+    else:
+        return
+    message = f"the ephemeris of {craft.name} covers {ephemeris.coverage()}, and {cause}"
+    raise scenario.document.error(("spacecraft", craft.entry_index, "orbit", "file"), message)
