@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -22,6 +23,7 @@ from simulator.propagation.element_set import ElementSet
 FEWEST_SETS = 8  # fewer cannot show a drift, its noise and a step as well
 
 _CLOSEST_SETS_S = 0.4 * DAY  # closer sets are fitted to the same tracking, and share their errors
+_LONGEST_GAP_S = 60 * DAY  # the drift on either side says nothing of the drift in a longer one
 # Sets wander by themselves, in ways that last. These are the smallest steps that are taken for burns:
 _LEAST_ALONG_KM_S2 = 2.5e-10  # times the period: 1.5 mm/s in low orbit, and 22 mm/s at GEO
 _LEAST_TILT, _LEAST_TURN = math.radians(0.005), math.radians(0.02)  # the inclination is tracked better than the rest
@@ -55,9 +57,12 @@ class Maneuver:
 def find_maneuvers(sets: Sequence[ElementSet]) -> list[Maneuver]:
     """In order of time. The sets are those of one object, in any order."""
     spaced = _spaced(sets)
-    if len(spaced) < FEWEST_SETS:
-        return []
-    history = _History(spaced)
+    cuts = [k for k in range(1, len(spaced)) if spaced[k].epoch.since(spaced[k - 1].epoch) > _LONGEST_GAP_S]
+    stretches = (spaced[first:last] for first, last in pairwise([0, *cuts, len(spaced)]))
+    return [each for stretch in stretches if len(stretch) >= FEWEST_SETS for each in _maneuvers(_History(stretch))]
+
+
+def _maneuvers(history: "_History") -> list[Maneuver]:
     along = [step for step in history.size_steps() if not history.could_be_weather(step)]
     turns = history.plane_steps()
     found = (history.maneuver(group, along, turns) for group in _overlapping([*along, *turns[0], *turns[1]]))

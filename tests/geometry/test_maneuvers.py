@@ -119,3 +119,8 @@ def test_a_run_logs_the_maneuvers_within_it_while_it_follows_the_history(write, 
     )
     assert [int(20 + t_s / DAY) for t_s, *_ in rows] == days
     assert all((round(dv, 2), kind, inside) == (0.1, "along-track", 1) for _, dv, kind, inside in rows)
+
+
+def test_a_change_across_a_gap_of_months_is_no_maneuver():
+    sets = history(**LOW, burns=[(20, 0.1, 0), (70, 0.1, 0), (140, 0.1, 0)], days=160)
+    assert days_of(find_maneuvers(sets[:40] + sets[120:])) == pytest.approx([20, 140], abs=0.1)
