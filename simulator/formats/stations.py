@@ -28,10 +28,13 @@ _HEADINGS = {
     "elevation": "elevation elev ele",
 }
 _METERS = {"m": 1.0, "meters": 1.0, "metres": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
-_DEGREES = ("deg", "degrees", "dd", "dms")
+_DEGREES = ("deg", "degrees", "dd", "dms", "angle")
 _DIRECTIONS = {"n": 1, "north": 1, "e": 1, "east": 1, "s": -1, "south": -1, "w": -1, "west": -1}
 _UNITS = {*_METERS, *_DEGREES, *_DIRECTIONS, "rad", "radians"}
-_NOISE = {"in", "decimal", "wgs", "amsl", "asl", "msl"}
+_NOISE = {"in", "decimal", "wgs", "amsl", "asl", "msl", "above", "the", "mean", "sea", "level", "ellipsoid"}
+# Headings that are not read, but without which a place may be wrong. They are matched by their letters alone.
+_PART_OF_A_COORDINATE = re.compile(r"ns|ew|hemisphere|(lat|latitude|lon|long|longitude)(min|sec|dir|hem|ref|ns|ew).*")
+_LOOKALIKES = {"altitude": re.compile("altitude|height|^alt(?!ern|name)"), "min_elevation": re.compile("^min.*el|mask")}
 _LOWEST_M, _HIGHEST_M = -1000, 50_000
 _EMPTY = ("", "-", "n/a", "na", "nan", "null", "none")
 
@@ -64,7 +67,7 @@ def read_stations(text: str, name: str, warn: Callable[[str], None]) -> list[Lis
     """Stations with no name are named for the file, and those that share one are numbered."""
     stations: list[ListedStation] = []
     uses: Counter[str] = Counter()
-    for place, columns, cells in _rows(text, name):
+    for place, columns, cells in _rows(text, name, warn):
         try:
             station = _station(columns, cells)
         except InputError as error:
@@ -84,13 +87,29 @@ def read_stations(text: str, name: str, warn: Callable[[str], None]) -> list[Lis
 _Row = tuple[str, dict[str, _Column], list[str]]  # the place, what the cells are, and the cells
 
 
-def _rows(text: str, name: str) -> Iterator[_Row]:
+def _rows(text: str, name: str, warn: Callable[[str], None]) -> Iterator[_Row]:
     if looks_like_json(text):
         return _json_rows(parse_json(text, name), name)
     if table := find_table(text, name, lambda cells: {"latitude", "longitude"} <= _columns(cells).keys()):
+        _check_unread(table, name, warn)
         return _table_rows(table, name)
     holds = f"It begins {quote(text.strip())}." if text.strip() else "It is empty."
     raise InputError(f"{name}: this is not GeoJSON, or a table with a header like 'name,latitude,longitude'. {holds}")
+
+
+def _check_unread(table: Table, name: str, warn: Callable[[str], None]) -> None:
+    columns, place = _columns(table.header), f"{name}:{table.line}"
+    read = {column.heading for column in columns.values()}
+    for heading in (each for each in table.header if each not in read):
+        letters = re.sub("[^a-z]", "", heading.lower())
+        if _PART_OF_A_COORDINATE.fullmatch(letters):
+            raise InputError(
+                f"{place}: the column {quote(heading)} looks like part of a coordinate. "
+                "Write each coordinate whole in one column, like -33.9 or 33°54'S, and remove this one."
+            )
+        for key, pattern in _LOOKALIKES.items():
+            if key not in columns and pattern.search(letters):
+                warn(f"{place}: the column {quote(heading)} is not read. If it is the {key}, call it so.")
 
 
 def _table_rows(table: Table, name: str) -> Iterator[_Row]:
@@ -138,7 +157,7 @@ def _feature(item: dict[str, Any], place: str) -> dict[str, Any]:
 def _columns(headings: list[str]) -> dict[str, _Column]:
     by_word: dict[str, _Column] = {}
     for index, heading in enumerate(headings):
-        words = re.findall("[a-z]+", heading.lower().replace("°", " deg "))
+        words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower().replace("°", " deg "))
         units = frozenset(word for word in words[1:] if word in _UNITS)
         by_word.setdefault("".join(w for w in words if w not in units | _NOISE), _Column(heading, index, units))
     best = {key: [by_word[word] for word in words.split() if word in by_word] for key, words in _HEADINGS.items()}

@@ -118,3 +118,21 @@ def test_a_mask_as_it_is_saved_gives_the_same_points(text):
 def test_a_doubtful_mask_is_refused_with_its_place_and_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         read_mask(text, "f")
+
+
+@pytest.mark.parametrize("header", ["lat,N/S,lon,E/W", "lat_deg,lat_min,lon_deg,lon_min"])
+def test_a_coordinate_split_over_columns_is_refused(header):
+    with pytest.raises(InputError, match="part of a coordinate"):
+        stations(f"{header}\n33,9,70,40")
+
+
+@pytest.mark.parametrize(("heading", "value"), [("altKm", 1.25), ("Height above sea level (m)", 1250)])
+def test_wordy_headings_are_read(heading, value):
+    (found,) = stations(f"lat,lon,{heading},Elevation angle\n1.5,2.5,{value},10")
+    assert (found.altitude_m, found.min_elevation_deg) == (1250, 10)
+
+
+def test_a_height_that_is_not_read_is_a_warning():
+    warnings = []
+    read_stations("lat,lon,alt (mi),owner\n1,2,3,us", "sites.csv", warnings.append)
+    assert warnings == ["sites.csv:1: the column 'alt (mi)' is not read. If it is the altitude, call it so."]
