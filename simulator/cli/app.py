@@ -3,6 +3,7 @@
 Commands import what they need when they are called, so that `--help` stays quick.
 """
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -12,6 +13,10 @@ import typer
 from simulator.cli import inquiring, planning, predicting, publishing, querying, running, scenarios, sweeping
 from simulator.cli.messages import report_to_terminal, say
 from simulator.errors import InputError
+from simulator.interruption import is_ctrl_c
+
+# A run makes millions of objects and few cycles. At Python's own thresholds, collecting takes a fifth of its time.
+_COLLECTOR_THRESHOLDS = 100_000, 20, 100
 
 app = typer.Typer(
     help="Fly spacecraft, stations, plans and rules from one file, and query what happened.",
@@ -46,15 +51,23 @@ def main() -> None:
     """Exit with 0 when done, 2 for wrong input and 1 for anything else. SATOPS_DEBUG=1 shows tracebacks."""
     # The matrices here are tiny, and idle BLAS threads only burn CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
     try:
         with report_to_terminal():
             app(prog_name="satops")
     except InputError as error:
         say(str(error))
         sys.exit(2)
-    except Exception as error:
-        if os.environ.get("SATOPS_DEBUG"):
+    except BaseException as error:
+        is_stopped = is_ctrl_c(error)
+        if not is_stopped and (isinstance(error, SystemExit) or os.environ.get("SATOPS_DEBUG")):
             raise
-        cause = getattr(error, "orig", None) or error
-        say(f"satops failed: {cause} ({type(cause).__name__}). Set SATOPS_DEBUG=1 to see where.")
+        say("Stopped." if is_stopped else _failure(error))
         sys.exit(1)
+
+
+def _failure(error: BaseException) -> str:
+    if isinstance(error, OSError):  # a full disk, a locked log or a lost cluster is no bug
+        return str(error)
+    cause = getattr(error, "orig", None) or error
+    return f"satops failed: {cause} ({type(cause).__name__}). Set SATOPS_DEBUG=1 to see where."

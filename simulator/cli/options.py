@@ -32,10 +32,6 @@ Cluster = Annotated[
 DEFAULT_LOG = Path("satops.db")
 
 
-def overrides_from(settings: list[str] | None) -> dict[str, str]:
-    return pairs_from("--set", settings)
-
-
 def pairs_from(flag: str, given: list[str] | None) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for text in given or []:

@@ -39,10 +39,8 @@ def show(
         if what is None:
             print_rows(("what", "shows"), [(name, topic.about) for name, topic in topics.TOPICS.items()], form)
             return
-        columns, rows = topics.show(reader, what, run, topics.Filters(kind, spacecraft, station, start, end))
-        if form is RowFormat.table and (brief := topics.TOPICS[what].brief.split()):
-            kept = [columns.index(name) for name in brief]
-            columns, rows = tuple(brief), (tuple(row[k] for k in kept) for row in rows)
+        filters = topics.Filters(kind, spacecraft, station, start, end)
+        columns, rows = topics.show(reader, what, run, filters, is_brief=form is RowFormat.table)
         print_rows(columns, islice(rows, limit), form)
         if what != "runs":
             note_if_unfinished(reader, run)

@@ -1,12 +1,16 @@
-"""Rows on standard output, as a table, CSV or JSON."""
+"""Rows on standard output, as a table, CSV or JSON.
+
+They go a block at a time, and a column at a time within it: most columns need no look at each cell.
+"""
 
 import csv
 import io
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, repeat
+from types import NoneType
 from typing import Any
 
 from simulator.cli.messages import printable, say
@@ -14,7 +18,8 @@ from simulator.cli.options import RowFormat
 
 Row = Sequence[Any]
 
-_ROWS_MEASURED = 2000  # a table takes its widths from these, and then streams
+_BLOCK_ROWS = 2000
+_LONGEST_LAST_RULE = 60  # the last column may hold sentences wider than the terminal
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -37,38 +42,80 @@ def csv_cell(value: object) -> object:
 
 
 def _print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
-    csv.writer(sys.stdout, lineterminator="\n").writerows(map(csv_cell, row) for row in chain([columns], rows))
+    for block in chain([[columns]], _blocks(rows)):
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(zip(*map(_csv_column, zip(*block, strict=True)), strict=True))
+        sys.stdout.write(text.getvalue())
+
+
+def _csv_column(values: Sequence[Any]) -> Iterable[object]:
+    kinds = set(map(type, values))
+    if kinds == {str} and "".join(values).isprintable():
+        is_safe = {value[:1] for value in values}.isdisjoint((" ", *_FORMULA_STARTS))
+    else:
+        is_safe = kinds <= {int, float, NoneType}
+    return values if is_safe else map(csv_cell, values)
 
 
 def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
     keys = [name if name not in columns[:k] else f"{name}_{k + 1}" for k, name in enumerate(columns)]
-    opening = "["
-    for row in rows:
-        values = (None if isinstance(value, float) and not math.isfinite(value) else value for value in row)
-        sys.stdout.write(f"{opening}\n  {json.dumps(dict(zip(keys, values, strict=True)), default=bytes.hex)}")
+    encode, opening = json.JSONEncoder(default=bytes.hex, check_circular=False).encode, "["
+    for block in _blocks(rows):
+        finite = zip(*map(_finite, zip(*block, strict=True)), strict=True)
+        objects = (encode(dict(zip(keys, row, strict=True))) for row in finite)
+        sys.stdout.write(f"{opening}\n  " + ",\n  ".join(objects))
         opening = ","
     print("[]" if opening == "[" else "\n]")
 
 
-def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
-    from rich.cells import cell_len
+def _finite(values: Sequence[Any]) -> list[Any]:
+    return [None if isinstance(value, float) and not math.isfinite(value) else value for value in values]
 
-    rows = iter(rows)
-    first = list(islice(rows, _ROWS_MEASURED))
-    header = [printable(name) for name in columns]
-    numeric = [any(isinstance(row[k], int | float) for row in first) for k in range(len(columns))]
-    measured = [header, *([_cell(value) for value in row] for row in first)]
-    widths = [max(cell_len(row[k]) for row in measured) for k in range(len(columns))]
-    measured.insert(1, ["-" * min(width, 60 if k == len(widths) - 1 else width) for k, width in enumerate(widths)])
-    for cells in chain(measured, ([_cell(value) for value in row] for row in rows)):
-        pads = (" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
-        aligned = (pad + cell if right else cell + pad for cell, pad, right in zip(cells, pads, numeric, strict=True))
-        print("  ".join(aligned).rstrip())
-    if not first:
+
+def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    """It takes its widths from the first block, and then streams."""
+    blocks = (list(zip(*block, strict=True)) for block in _blocks(rows))
+    first = next(blocks, [()] * len(columns))
+    numeric = [any(isinstance(value, int | float) for value in values) for values in first]
+    texts = [[printable(name), *_cells(values)] for name, values in zip(columns, first, strict=True)]
+    widths = [max(map(_width, cells)) for cells in texts]
+    for cells, width in zip(texts, widths, strict=True):
+        cells.insert(1, "-" * (min(width, _LONGEST_LAST_RULE) if cells is texts[-1] else width))
+    for block in chain([texts], (list(map(_cells, block)) for block in blocks)):
+        lines = map("  ".join, zip(*map(_aligned, block, widths, numeric), strict=True))
+        print("\n".join(map(str.rstrip, lines)))
+    if not first[0]:
         say("No rows.")
+
+
+def _blocks(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    rows = iter(rows)
+    while block := list(islice(rows, _BLOCK_ROWS)):
+        yield block
+
+
+def _cells(values: Sequence[Any]) -> Sequence[str]:
+    kinds = set(map(type, values))
+    if kinds == {str} and "".join(values).isprintable():
+        return values
+    return list(map(str if kinds == {int} else _cell, values))
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.3f}" if value == 0 or 0.01 <= abs(value) < 1e15 else f"{value:.3g}"
+        return f"{value:.3f}" if 0.01 <= abs(value) < 1e15 or value == 0 else f"{value:.3g}"
     return "" if value is None else printable(str(value))
+
+
+def _aligned(cells: Sequence[str], width: int, is_numeric: bool) -> Iterable[str]:
+    lengths = repeat(width) if "".join(cells).isascii() else (width + len(cell) - _width(cell) for cell in cells)
+    return map(str.rjust if is_numeric else str.ljust, cells, lengths)
+
+
+def _width(text: str) -> int:
+    """On a terminal, where a Chinese character takes two columns and an accent none."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)

@@ -17,7 +17,7 @@ from simulator.cli.options import (
     ScenarioPath,
     Settings,
     Workers,
-    overrides_from,
+    pairs_from,
 )
 from simulator.cli.rows import print_rows
 from simulator.cli.wording import counted, span
@@ -46,7 +46,7 @@ def run(
     import simulator
 
     check_report_path(report, db, scenario)
-    loaded = simulator.load(scenario, overrides_from(settings))
+    loaded = simulator.load(scenario, pairs_from("--set", settings))
     with writing_a_log(), progress_bar(f"Flying {loaded.name}") as progress:
         log = simulator.run(loaded, db, workers=workers, cluster=cluster, progress=progress)
     print_summary(db, log.run)
@@ -155,5 +155,5 @@ def _ground_line(reader: "Reader", run_id: int) -> str:
     )
     if not (contacts or denied or lost):
         return ""
-    data = f"{amount('bits', down)} downlinked, {amount('bits', lost)} lost"
-    return f"{counted(contacts, 'contact')}, {denied:,} denied, {data}\n"
+    data = f", {amount('bits', down)} downlinked, {amount('bits', lost)} lost" if down or lost else ""
+    return f"{counted(contacts, 'contact')}, {denied:,} denied{data}\n"

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from simulator.cli.messages import printable, shell_word
-from simulator.cli.options import ScenarioPath, Settings, overrides_from
+from simulator.cli.options import ScenarioPath, Settings, pairs_from
 from simulator.cli.wording import counted, span
 
 commands = typer.Typer()
@@ -34,7 +34,7 @@ def check(scenario: ScenarioPath, settings: Settings = None) -> None:
     """Check a scenario and its files, without flying it."""
     from simulator import load
 
-    loaded = load(scenario, overrides_from(settings))
+    loaded = load(scenario, pairs_from("--set", settings))
     parts = f"{len(loaded.spacecraft):,} spacecraft, {counted(len(loaded.stations), 'station')}"
     print(printable(f"{scenario} is valid: {parts}, {span(loaded.duration_s)} from {loaded.start.utc}."))
 

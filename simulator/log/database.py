@@ -127,6 +127,8 @@ def _engine(path: Path) -> Engine:
     engine = create_engine("sqlite://", creator=connect, poolclass=NullPool)
     # Taking the write lock at once makes a second writer wait its turn, and keeps DDL in the transaction.
     event.listen(engine, "begin", lambda connection: _when_free(connection, "BEGIN IMMEDIATE"))
+    # After Ctrl-C, SQLAlchemy would drop the connection with its lock still held, and the next would wait for it.
+    event.listen(engine, "handle_error", lambda context: setattr(context, "is_disconnect", False))
     return engine
 
 

@@ -12,6 +12,7 @@ from simulator.resources import shipped_folder
 _APPLICATION_ID = int.from_bytes(b"SATO")
 _SMALLEST_DATABASE_BYTES = 512
 _BUSY_TIMEOUT_S = 60.0
+_OLDEST_SQLITE = (3, 35)  # the first with AS MATERIALIZED
 
 
 def revisions() -> list[str]:
@@ -21,6 +22,7 @@ def revisions() -> list[str]:
 
 def holds_a_log(path: Path) -> bool:
     """False for a missing or empty file. Anything else that is not ours is refused."""
+    _check_sqlite()
     try:
         status = path.stat()
     except FileNotFoundError:
@@ -36,6 +38,12 @@ def holds_a_log(path: Path) -> bool:
         kind = "not a database" if owner is None else "another program's database"
         raise InputError(f"{path}: this is not a satops log: it is {kind}. It is left untouched.")
     return True
+
+
+def _check_sqlite() -> None:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        has, needs = (".".join(map(str, each)) for each in (sqlite3.sqlite_version_info, _OLDEST_SQLITE))
+        raise OSError(f"this Python has SQLite {has}, and a log needs {needs} or later. Use a newer build of Python.")
 
 
 def _application_id(path: Path) -> int | None:

@@ -157,8 +157,15 @@ class Reader:
             run.status, "was interrupted"
         )
         share = f"{math.floor(100 * run.reached_s / run.duration_s)}% of it"
-        advice = f" `satops resume {self.path} --run {run.id}` finishes it." if run.status == "interrupted" else ""
-        return f"Run {run.id} {state}. Its log is whole up to {run.utc(run.reached_s)}, {share}.{advice}"
+        return f"Run {run.id} {state}. Its log is whole up to {run.utc(run.reached_s)}, {share}.{self._advice(run)}"
+
+    def _advice(self, run: RunInfo) -> str:
+        if run.status not in ("interrupted", "pending"):
+            return ""
+        sweeps = self.all("SELECT sweep_id FROM _cases WHERE run_id = ?", [run.id])
+        if sweeps and sweeps == self.all("SELECT sweep_id FROM _cases WHERE run_id = ?", [self.run_to_resume()]):
+            return f" `satops resume {self.path}` finishes it, with the rest of its sweep."
+        return f" `satops resume {self.path} --run {run.id}` finishes it."
 
     def scenario(self, run_id: int) -> "Scenario":
         """The run's scenario, loaded from the log's copies of its files."""

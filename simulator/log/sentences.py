@@ -16,7 +16,7 @@ _SENTENCES = {
     "eclipse_exit": "{spacecraft} left the Earth's shadow[, after {duration_s}]",
     "plan_entry": "The plan of {spacecraft} called for {action}[: {as_written}]",
     "rule_fired": "A rule of {spacecraft}[, {name},] began {action}[ when {reason}][ ({values})]"
-    "[. This is firing {firing} of {as_written}]",
+    "[, {leaves_band_in_s} before it would leave its band][. This is firing {firing} of the rule {as_written}]",
     "rule_failed": "A rule of {spacecraft}[, {name},] was given up[: {reason}][. It reads {as_written}]",
     "command": "The Python process [{process} ]told {spacecraft} to fly {action}[: {as_written}]",
     "burn": "{spacecraft} made a burn[ of {dv_m_s}][ over {duration_s}][, as leg {leg} of {purpose}][, to {aim}]"
@@ -72,21 +72,16 @@ _REASONS = {
     "too_short": "the pass was too short",
     "history": "the next in its history",
 }
+_ONLY_IF_POSITIVE = ("waited_s", "downlinked_bits", "leaves_band_in_s")
 # These repeat what the sentence or the event's neighbors say.
 _UNSAID = {"rule", "entry", "purpose", "leg", "problem", "antenna", "values", "mean_altitude_km"}
-_UNSAID |= {"aos_s", "contact_start_s", "due_s"}
+_UNSAID |= {"aos_s", "contact_start_s", "due_s", *_ONLY_IF_POSITIVE}
 _OPTIONAL, _FIELD = re.compile(r"\[(.*?)\]"), re.compile(r"\{(\w+)\}")
 
 
 def describe(kind: str, detail: Mapping[str, Any], spacecraft: str | None = None, station: str | None = None) -> str:
     """Plain text, not escaped. Values that the sentence has no place for follow it, so none is lost."""
-    given = {**detail, "spacecraft": spacecraft, "station": station}
-    if isinstance(values := given.get("values"), Mapping):
-        reason = str(given.get("reason"))
-        given["values"] = {name: value for name, value in values.items() if f" {amount(name, value)}" not in reason}
-    given = {name: value for name, value in given.items() if value not in (None, "", [], {})}
-    if given.get("purpose") == "burn":  # which has one leg
-        given.pop("leg", None)
+    given = _worth_saying({**detail, "spacecraft": spacecraft, "station": station})
     parts = _parts(kind)
     is_known = parts and all(is_optional or names <= given.keys() for _, names, is_optional in parts)
     if not is_known:
@@ -96,6 +91,27 @@ def describe(kind: str, detail: Mapping[str, Any], spacecraft: str | None = None
     sentence = _FIELD.sub(lambda field: _spoken(field[1], given[field[1]]), "".join(text for text, _ in kept))
     said = _UNSAID.union(*(names for _, names in kept))
     return _closed(sentence, {name: value for name, value in detail.items() if name not in said})
+
+
+def _worth_saying(given: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(values := given.get("values"), Mapping):
+        reason = str(given.get("reason"))
+        given["values"] = {name: value for name, value in values.items() if not _is_told(name, value, reason)}
+        given["leaves_band_in_s"] = given["values"].pop("leaves_band_in_s", None)
+    if given.get("purpose") == "burn":  # which has one leg
+        given.pop("leg", None)
+    for name in _ONLY_IF_POSITIVE:
+        if isinstance(given.get(name), int | float) and given[name] <= 0:
+            del given[name]
+    return {name: value for name, value in given.items() if value not in (None, "", [], {})}
+
+
+def _is_told(name: str, value: object, reason: str) -> bool:
+    """Whether the reason has this value already, to however many decimals."""
+    if f" {amount(name, value)}" in reason:
+        return True
+    unit = amount(name, value).partition(" ")[2]
+    return isinstance(value, float) and any(f" {value:,.{places}f} {unit}" in reason for places in (2, 3))
 
 
 @cache

@@ -19,7 +19,8 @@ FLOWN_S = f"""coalesce((SELECT t_s FROM _events e WHERE e.run_id = s.run_id AND 
 class Topic:
     """`sql` has `{where}` for all the filters, or `{spacecraft}`, `{station}` and `{span}` for each alone.
 
-    It may use `{order}`, `:run` and `:reached_s`. `span` names the columns at which a row begins and ends.
+    It may use `{columns}`, `{order}`, `:run` and `:reached_s`.
+    `span` names the columns at which a row begins and ends.
     """
 
     about: str

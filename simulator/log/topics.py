@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import chain
+from operator import itemgetter
 
 from simulator.errors import InputError, quote, suggest
 from simulator.log.budget import BUDGET
@@ -90,14 +91,14 @@ TOPICS = {
     ),
     "events": Topic(
         "every event, with its cause",
-        "SELECT * FROM events {where} ORDER BY {order}, id",
+        "SELECT {columns} FROM events {where} ORDER BY {order}, id",
         ("kind", "spacecraft", "station"),
         ("t_s", "t_s"),
         "id utc kind spacecraft station cause_id detail",
     ),
     "passes": Topic(
         "passes over stations",
-        "SELECT * FROM passes {where} ORDER BY {order}",
+        "SELECT {columns} FROM passes {where} ORDER BY {order}",
         ("spacecraft", "station"),
         ("aos_s", "los_s"),
         "spacecraft station aos_utc los_utc duration_s max_elevation_deg truncated",
@@ -105,7 +106,7 @@ TOPICS = {
     ),
     "eclipses": Topic(
         "eclipses",
-        "SELECT * FROM eclipses {where} ORDER BY {order}",
+        "SELECT {columns} FROM eclipses {where} ORDER BY {order}",
         ("spacecraft",),
         ("start_s", "end_s"),
         "spacecraft start_utc end_utc duration_s umbra_duration_s truncated",
@@ -113,14 +114,14 @@ TOPICS = {
     ),
     "burns": Topic(
         "burns",
-        "SELECT * FROM burns {where} ORDER BY event_id",
+        "SELECT {columns} FROM burns {where} ORDER BY event_id",
         ("spacecraft",),
         ("t_s", "t_s + duration_s"),
         "event_id spacecraft utc purpose dv_m_s duration_s propellant_kg mass_kg",
     ),
     "track": Topic(
         "the ground track and state vectors",
-        "SELECT * FROM track {where} ORDER BY spacecraft, t_s",
+        "SELECT {columns} FROM track {where} ORDER BY spacecraft, t_s",
         ("spacecraft",),
         ("t_s", "t_s"),
         "spacecraft utc latitude_deg longitude_deg altitude_km",
@@ -138,8 +139,8 @@ def topic_named(name: str) -> Topic:
     return TOPICS[name]
 
 
-def show(reader: Reader, name: str, run_id: int | None, filters: Filters) -> Result:
-    """The topic's rows for one run. With times, the rows that overlap them."""
+def show(reader: Reader, name: str, run_id: int | None, filters: Filters, is_brief: bool = False) -> Result:
+    """The topic's rows for one run. With times, the rows that overlap them. `is_brief` keeps the main columns."""
     topic, run = topic_named(name), reader.run(run_id)
     parameters: dict[str, object] = {"run": run.id, "reached_s": run.reached_s}
     names: dict[str, str] = {}
@@ -156,13 +157,17 @@ def show(reader: Reader, name: str, run_id: int | None, filters: Filters) -> Res
     if "kind" in topic.filters and _is_worth_tracing(reader, run, names, parameters):
         names["events"] = _EVENTS_OF_SPACECRAFT.format(chosen=_CHOSEN.format(**names))
     where = "WHERE " + " AND ".join(["run_id = :run", *names.values()])
-    alone = {"spacecraft": "1", "station": "1", **names}
+    brief = tuple(topic.brief.split()) if is_brief else ()
+    parts = {"columns": ", ".join(brief) or "*", "spacecraft": "1", "station": "1", **names}
     results = [
-        reader.query(topic.sql.format(**alone, where=f"{where} AND {span}", span=span, order=order), parameters | times)
+        reader.query(topic.sql.format(**parts, where=f"{where} AND {span}", span=span, order=order), parameters | times)
         for span, order in _searches(topic, names, times.keys())
     ]
     result = Result(results[0].columns, chain.from_iterable(each.rows for each in results))
-    return topic.refine(result, run) if topic.refine else result
+    result = topic.refine(result, run) if topic.refine else result
+    if brief and brief != result.columns:
+        return Result(brief, map(itemgetter(*map(result.columns.index, brief)), result.rows))
+    return result
 
 
 def _is_worth_tracing(reader: Reader, run: RunInfo, names: Mapping[str, str], values: Mapping[str, object]) -> bool:

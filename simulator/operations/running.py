@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from simulator.errors import InputError
+from simulator.interruption import is_ctrl_c
 from simulator.log.api import Log
 from simulator.log.claims import still_running
 from simulator.log.database import WriteError, check_writable, open_for_writing
@@ -101,8 +102,7 @@ def write_batches(writer: RunWriter, batches: Iterable[Batch], progress: Callabl
     except ReplayDiffers:
         raise
     except BaseException as stop:
-        # Compiled code hands Ctrl-C on inside a SystemError.
-        if any(isinstance(each, KeyboardInterrupt) for each in _with_causes(stop)):
+        if is_ctrl_c(stop):
             _stop(writer, "interrupted", None)
             raise KeyboardInterrupt from None
         _stop(writer, "interrupted" if isinstance(stop, WriteError) else "failed", str(stop) or type(stop).__name__)
@@ -116,12 +116,6 @@ def _stop(writer: RunWriter, status: str, note: str | None) -> None:
         writer.finish(status, note)
     with suppress(InputError), Reader(writer.path) as reader:
         logging.getLogger("satops").info(reader.shortfall(reader.run(writer.run_id)))
-
-
-def _with_causes(error: BaseException | None) -> Iterator[BaseException]:
-    while error is not None:
-        yield error
-        error = error.__cause__
 
 
 @contextmanager

@@ -104,6 +104,7 @@ def dispose(
     """Leave a circular orbit: from near GEO to the graveyard above it, and from elsewhere into the air.
 
     Sunlight on `area_m2`, with the reflectivity `cr`, raises the graveyard. It needs the mass.
+    The IADC's formula takes the dry mass, for which the mass left after the burns stands.
     """
     radius = limits.radius_at(altitude_km, "the orbit")
     if radius < GEO_RADIUS and not goes_to_graveyard(radius):
@@ -113,6 +114,12 @@ def dispose(
         if mass_kg is None:
             raise InputError("the graveyard's height follows the area over the mass. Give the mass too.")
         ratio, mass_kg = limits.area_to_mass(area_m2, mass_kg), None if isp_s is None else mass_kg
+        if mass_kg is not None:  # the burns hardly depend on the ratio, so one correction will do
+            ratio *= mass_kg / (_climb(radius, cr, ratio, mass_kg, isp_s).final_mass_kg or mass_kg)
+    return _climb(radius, cr, ratio, mass_kg, isp_s)
+
+
+def _climb(radius: float, cr: float, ratio: float, mass_kg: float | None, isp_s: float | None) -> Disposal:
     graveyard = GEO_RADIUS + graveyard_height(cr, ratio)
     if radius >= graveyard:
         raise InputError(f"the orbit is already above the graveyard, at {graveyard - EARTH_RADIUS:,.1f} km.")

@@ -16,6 +16,7 @@ from simulator.scenario.model import Scenario, Source
 
 MOST_CASES = 100_000
 _TRIES_PER_VALUE = 25  # a value that is refused in this many cases, or in all it has, is taken for a mistake
+_FIGURES_OF_SPREAD = 6  # a draw is rounded, for reading, but far below its spread
 _NUMBER = r"[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?"
 _AMOUNT = re.compile(rf"({_NUMBER}) ?([^\d\s.,:-][^.,]*)?", re.ASCII)
 _RANGE = re.compile(r"(.+?) *\.\. *(.+?) +(?:step|by) +(.+)")
@@ -163,7 +164,9 @@ def _draw(key: str, law: str, generator: random.Random) -> str:
     numbers, unit = _in_one_unit(f"--draw {key}", arguments)
     if len(numbers) != 2 or numbers[1] < (0 if name == "normal" else numbers[0]):
         raise InputError(f"--draw {key}: write normal(MEAN, SIGMA) with SIGMA from 0, or uniform(LOW, HIGH).")
-    return f"{_LAWS[name](generator, *numbers):.7g}{unit}"
+    value, spread = _LAWS[name](generator, *numbers), numbers[1] - (0 if name == "normal" else numbers[0])
+    more_figures = math.log10(max(1, min(abs(value) / spread, 1e9))) if spread else 9
+    return f"{value:.{_FIGURES_OF_SPREAD + int(more_figures)}g}{unit}"
 
 
 def _in_one_unit(place: str, amounts: Sequence[str]) -> tuple[list[float], str]:

@@ -105,7 +105,7 @@ def _forces(plan: Transfer) -> list[str]:
     """The plan's own two-body motion, unless sunlight is part of the plan."""
     if not (isinstance(plan, Disposal) and plan.area_to_mass_m2_kg):
         return [_TWO_BODY]
-    area = plan.area_to_mass_m2_kg * _first_mass(plan)
+    area = plan.area_to_mass_m2_kg * (plan.final_mass_kg or _NOMINAL_MASS_KG)
     return ["propagator: numerical", f"radiation: {{area: {_number(area)} m2, cr: {plan.cr}}}"]
 
 
