@@ -47,7 +47,7 @@ def run(
 
     check_report_path(report, db, scenario)
     loaded = simulator.load(scenario, pairs_from("--set", settings))
-    with writing_a_log(), progress_bar(f"Flying {loaded.name}") as progress:
+    with progress_bar(f"Flying {loaded.name}") as progress:
         log = simulator.run(loaded, db, workers=workers, cluster=cluster, progress=progress)
     print_summary(db, log.run)
     write_report_if_asked(report, db, log.run)
@@ -77,7 +77,7 @@ def resume(
             "Nothing to resume: " + ("no run has anything left to fly." if run is None else f"run {run} is complete.")
         )
         return
-    with writing_a_log(), progress_bar(f"Resuming {info.name}") as progress:
+    with progress_bar(f"Resuming {info.name}") as progress:
         log = simulator.resume(db, run, workers=workers, cluster=cluster, progress=progress)
     with Reader(db) as reader:
         if other := reader.run_to_resume():

@@ -8,7 +8,7 @@ import typer
 from simulator.cli.messages import printable, progress_bar, say, shell_word
 from simulator.cli.options import DEFAULT_LOG, Cluster, LogOutput, ScenarioPath, Settings, Workers, pairs_from
 from simulator.cli.rows import print_rows
-from simulator.cli.running import ReportOutput, check_report_path, write_report_if_asked, writing_a_log
+from simulator.cli.running import ReportOutput, check_report_path, write_report_if_asked
 from simulator.cli.wording import counted
 
 commands = typer.Typer()
@@ -46,7 +46,7 @@ def sweep(
     import simulator
 
     check_report_path(report, db, scenario)
-    with writing_a_log(), progress_bar(f"Sweeping {scenario.name}") as progress:
+    with progress_bar(f"Sweeping {scenario.name}") as progress:
         log = simulator.sweep(
             scenario,
             db,
@@ -69,7 +69,7 @@ def print_sweep(db: Path, run_id: int) -> None:
     log = Log(db, run_id)
     runs = log.show("sweep")
     failed = [run for run in runs if run.status == "failed"]
-    print(printable(f"Runs {runs[0].run_id} to {runs[-1].run_id} in {db}: {counted(len(runs), 'case')}\n"))
+    print(printable(f"Runs {runs[0].run_id} to {runs[-1].run_id} in {db}: {counted(len(runs), 'case')}"), end="\n\n")
     if len(runs) <= _RUNS_LISTED:
         columns = ("run_id", "parameters", "status", "dv_m_s", "lifetime_days", "contact_min")
         print_rows(columns, ([getattr(run, name) for name in columns] for run in runs))
@@ -77,7 +77,8 @@ def print_sweep(db: Path, run_id: int) -> None:
     if percentiles := log.show("percentiles"):
         skipped = 0 if percentiles[0].grid else 1
         print_rows(percentiles.columns[skipped:], (row[skipped:] for row in percentiles))
-        print("An empty lifetime is longer than the run.")
+        if any(row.max is None for row in percentiles):
+            print("An empty lifetime is longer than the run.")
     print(f"\nNext:\n  satops show {shell_word(db)} sweep --run {runs[0].run_id}")
     print(f"  satops report {shell_word(db)} --run {runs[0].run_id} --output report.html")
     if failed:

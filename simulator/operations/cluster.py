@@ -2,11 +2,14 @@
 
 import logging
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
+from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
 from simulator.errors import InputError, quote
@@ -18,6 +21,10 @@ _LOOPBACK = "127.0.0.1"
 
 Client = Any  # distributed.Client, which is an optional dependency
 _Result = TypeVar("_Result")
+
+
+class ClusterLost(ConnectionError):
+    """Nothing is wrong with the run, so it can be resumed."""
 
 
 @contextmanager
@@ -36,33 +43,63 @@ def connected(workers: int | None, cluster: str | None) -> Iterator[Client | Non
         raise InputError("--workers and --cluster need Dask. Install satops with the extra 'cluster'.") from None
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore", category=UserWarning))
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         if cluster is None:
-            local = stack.enter_context(_start_local(distributed, workers))
-            yield stack.enter_context(distributed.Client(local, set_as_default=False))
+            with _ctrl_c_held_back():
+                local = stack.enter_context(_start_local(distributed, workers))
+                client = stack.enter_context(distributed.Client(local, set_as_default=False))
         else:
             client = stack.enter_context(_join(distributed, cluster))
-            _check_workers(client, cluster)
-            yield client
+            with noticing_loss(client):
+                _check_workers(client, cluster)
+        yield client
+
+
+@contextmanager
+def noticing_loss(client: Client) -> Iterator[None]:
+    """Dask tells of a lost scheduler by whichever error the call at hand meets."""
+    from distributed.comm import CommClosedError
+
+    try:
+        yield
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+            raise
+        raise ClusterLost(
+            "The cluster's scheduler is gone. `satops resume` goes on, with or without a cluster."
+        ) from None
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Workers started meanwhile never hear Ctrl-C. This process answers it afterwards, and stops them."""
+    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    resource_tracker.ensure_running()  # starting later, it would let the signal through again
+    heard: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(signal.SIGINT, handler)
+    if heard:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _start_local(distributed: Any, workers: int | None) -> Any:
-    """Workers inherit a deafness to Ctrl-C, so that this process alone answers it, and then stops them."""
-    is_main = threading.current_thread() is threading.main_thread()
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if is_main else None
-    try:
-        return distributed.LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host=_LOOPBACK,
-            dashboard_address=f"{_LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": False},
-            silence_logs=logging.CRITICAL,
-            memory_limit=0,
-        )
-    finally:
-        if is_main:
-            signal.signal(signal.SIGINT, handler)
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host=_LOOPBACK,
+        dashboard_address=f"{_LOOPBACK}:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+        memory_limit=0,
+    )
 
 
 def _join(distributed: Any, address: str) -> Any:

@@ -14,7 +14,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from simulator.log.records import Batch
-from simulator.operations.cluster import Client, repeat_warnings, with_warnings
+from simulator.operations.cluster import Client, noticing_loss, repeat_warnings, with_warnings
 from simulator.operations.merging import Merger
 from simulator.operations.world import World, chunk_length_s
 from simulator.scenario.loading import reload
@@ -71,6 +71,11 @@ def _targets(keys: object) -> Iterator[str]:
 
 def batches_on(client: Client, scenario: Scenario) -> Iterator[Batch]:
     """The batches that a single `World` would give."""
+    with noticing_loss(client):
+        yield from _merged_batches(client, scenario)
+
+
+def _merged_batches(client: Client, scenario: Scenario) -> Iterator[Batch]:
     parts = split_fleet(scenario, max(len(client.nthreads()), 1))
     token, chunk_s, merger = uuid.uuid4().hex, chunk_length_s(scenario), Merger(parts)
     # A task, and not scattered data, so that it can be made again when its worker is lost.
@@ -92,9 +97,10 @@ def batches_on(client: Client, scenario: Scenario) -> Iterator[Batch]:
             if is_last:
                 return
     finally:
-        with suppress(OSError):  # the cluster may be gone
-            client.cancel(asked)
-            client.run(_forget, token, on_error="ignore")
+        if client.status == "running":
+            with suppress(OSError):  # the cluster may be going
+                client.cancel(asked)
+                client.run(_forget, token, on_error="ignore")
 
 
 def _fly_chunk(

@@ -17,7 +17,7 @@ from simulator.log.reader import Reader
 from simulator.log.records import Batch
 from simulator.log.sweeps import runs_left
 from simulator.log.writer import ReplayDiffers, RunWriter
-from simulator.operations.cluster import connected
+from simulator.operations.cluster import ClusterLost, connected
 from simulator.operations.custom import UserProcess, start_user_processes
 from simulator.operations.fleet_parts import batches_on
 from simulator.operations.world import World
@@ -105,7 +105,8 @@ def write_batches(writer: RunWriter, batches: Iterable[Batch], progress: Callabl
         if is_ctrl_c(stop):
             _stop(writer, "interrupted", None)
             raise KeyboardInterrupt from None
-        _stop(writer, "interrupted" if isinstance(stop, WriteError) else "failed", str(stop) or type(stop).__name__)
+        status = "interrupted" if isinstance(stop, WriteError | ClusterLost) else "failed"
+        _stop(writer, status, str(stop) or type(stop).__name__)
         raise
     finally:
         writer.release()

@@ -17,7 +17,7 @@ from simulator.log.reader import Reader
 from simulator.log.records import Batch
 from simulator.log.sweeps import add_sweep, runs_left
 from simulator.log.writer import ReplayDiffers, RunWriter
-from simulator.operations.cluster import Client, connected, repeat_warnings, with_warnings
+from simulator.operations.cluster import Client, ClusterLost, connected, noticing_loss, repeat_warnings, with_warnings
 from simulator.operations.running import DEFAULT_LOG, write_batches
 from simulator.operations.world import World
 from simulator.scenario.cases import Case, CaseLoader, list_cases
@@ -90,12 +90,9 @@ def _fly(path: Path, run_ids: Sequence[int], client: Client | None, progress: Pr
             writer = RunWriter.reopen(connection, run_id)
             try:
                 write_batches(writer, batches)
-            except (WriteError, ReplayDiffers):
+            except (WriteError, ReplayDiffers, ClusterLost):
                 raise
             except Exception as failure:
-                if client and client.status != "running":
-                    RunWriter.reopen(connection, run_id).finish("interrupted")
-                    raise ConnectionError("the cluster is gone. `satops resume` finishes the sweep") from None
                 logging.getLogger("satops").warning(f"run {run_id} failed, and the sweep goes on: {failure}")
             if progress:
                 progress(done / len(run_ids))
@@ -110,11 +107,12 @@ def _on_workers(client: Client, sources: Iterable[Source]) -> Iterator[Iterator[
     submitted = (client.submit(_fly_case, source, pure=False, priority=-k) for k, source in enumerate(sources))
     ahead: deque[Any] = deque()
     while True:
-        room = _CASES_AHEAD_PER_WORKER * max(sum(client.nthreads().values()), 1) - len(ahead)
-        ahead.extend(islice(submitted, max(room, 0)))
+        with noticing_loss(client):
+            room = _CASES_AHEAD_PER_WORKER * max(sum(client.nthreads().values()), 1) - len(ahead)
+            ahead.extend(islice(submitted, max(room, 0)))
         if not ahead:
             return
-        yield _received(ahead.popleft())
+        yield _received(client, ahead.popleft())
 
 
 def _fly_case(source: Source) -> tuple[list[Batch], list[str], str | None]:
@@ -132,8 +130,9 @@ def _fly_case(source: Source) -> tuple[list[Batch], list[str], str | None]:
     return batches, warnings, failure
 
 
-def _received(future: Any) -> Iterator[Batch]:
-    batches, warnings, failure = future.result()
+def _received(client: Client, future: Any) -> Iterator[Batch]:
+    with noticing_loss(client):
+        batches, warnings, failure = future.result()
     repeat_warnings(warnings)
     yield from batches
     if failure:

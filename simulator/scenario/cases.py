@@ -17,6 +17,7 @@ from simulator.scenario.model import Scenario, Source
 MOST_CASES = 100_000
 _TRIES_PER_VALUE = 25  # a value that is refused in this many cases, or in all it has, is taken for a mistake
 _FIGURES_OF_SPREAD = 6  # a draw is rounded, for reading, but far below its spread
+_MARK = "the-value-under-trial"
 _NUMBER = r"[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?"
 _AMOUNT = re.compile(rf"({_NUMBER}) ?([^\d\s.,:-][^.,]*)?", re.ASCII)
 _RANGE = re.compile(r"(.+?) *\.\. *(.+?) +(?:step|by) +(.+)")
@@ -70,7 +71,9 @@ def list_cases(
             for k in range(samples)
         ]
     points = (dict(zip(vary, point, strict=True)) for point in product(*axes))
-    return [Case(point, k + 1, values) for point in points for k, values in enumerate(drawn)]
+    cases = [Case(point, k + 1, values) for point in points for k, values in enumerate(drawn)]
+    _check_none_is_overwritten(source, cases[0])
+    return cases
 
 
 class CaseLoader:
@@ -108,6 +111,18 @@ class CaseLoader:
                 proven.update(case.grid.items())
                 return scenario
         raise refusals[0]
+
+
+def _check_none_is_overwritten(source: Source, case: Case) -> None:
+    """A key has many spellings, by name, number or `*`. One that a later key hides would vary in name only."""
+    for key in case.parameters:
+        try:
+            document = parse_document(source.text, source.file_name)
+            document.override({**source.overrides, **case.parameters, key: _MARK})
+        except InputError:  # a later key lies within this one, or loading will say what is wrong
+            continue
+        if _MARK not in repr(document.data):
+            raise InputError(f"{quote(key)} would have no effect: another --vary or --draw sets the same key.")
 
 
 def _seed_of(source: Source) -> int:
@@ -158,6 +173,8 @@ def _draw(key: str, law: str, generator: random.Random) -> str:
         raise InputError(f"--draw {key}: write normal(MEAN, SIGMA), uniform(LOW, HIGH) or choice(A, B, ...).")
     name, arguments = match[1].lower(), _split(match[2])
     if name == "choice":
+        if "" in arguments:
+            raise InputError(f"--draw {key}: write choice(A, B, ...), with no empty value.")
         return generator.choice(arguments)
     if name not in _LAWS:
         raise InputError(f"--draw {key}: unknown distribution {quote(name)}. {suggest(name, [*_LAWS, 'choice'])}")

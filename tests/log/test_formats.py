@@ -184,3 +184,10 @@ def test_reading_a_missing_log_makes_no_file(satops):
         outcome = satops(command[0], "none.db", *command[1:])
         assert (outcome.code, "there is no log here" in outcome.err) == (2, True)
     assert snapshot() == {}
+
+
+def test_too_old_an_sqlite_is_named_before_any_log_is_made(satops, write, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    outcome = satops("run", write(COASTING))
+    assert (outcome.code, os.listdir()) == (1, ["scenario.yaml"])
+    assert "has SQLite 3.34.1, and a log needs 3.35" in outcome.err

@@ -109,3 +109,11 @@ def test_any_detail_gives_a_sentence_that_keeps_the_name(kind, detail, name):
 )
 def test_a_number_takes_its_unit_from_its_name(name, value, text):
     assert amount(name, value) == text
+
+
+@pytest.mark.parametrize(("exit_s", "ending"), [(5400.0, ", 1.5 h before it would leave its band."), (-60.0, ".")])
+def test_a_keeper_tells_each_number_once_and_no_time_that_is_past(exit_s, ending):
+    values = {"mean_altitude_km": 359.5521, "leaves_band_in_s": exit_s}
+    detail = {"action": "keep_altitude", "reason": "mean altitude fell to 359.552 km", "values": values}
+    said = "A rule of A began an altitude correction when mean altitude fell to 359.552 km"
+    assert describe("rule_fired", detail, "A") == said + ending

@@ -1,11 +1,12 @@
 """Runs on a real `dask scheduler` and `dask worker` processes, all on loopback."""
 
 import json
+import signal
 import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager, nullcontext
 from types import SimpleNamespace
 
 import psutil
@@ -72,7 +73,7 @@ def cluster(tmp_path):
         address = json.loads(file.read_text())["address"]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield SimpleNamespace(address=address, workers=started[1:])
+        yield SimpleNamespace(address=address, scheduler=started[0], workers=started[1:])
     finally:
         for process in started:
             process.kill()
@@ -83,7 +84,7 @@ def test_spacecraft_that_share_antennas_or_a_target_stay_together():
     assert split_fleet(simulator.load(FLEET), 99) == [[1, 5], [0], [2, 6], [3], [4]]
 
 
-def test_a_cluster_gives_the_same_log_even_when_a_worker_is_killed(cluster, write, monkeypatch):
+def test_a_cluster_gives_the_same_log_even_when_a_worker_or_the_scheduler_is_killed(cluster, write, monkeypatch):
     sweep = {"vary": {"spacecraft.ISS.plan.0.at": "1 .. 3 h step 1"}, "overrides": {"duration": "4 h"}}
     simulator.sweep(FLEET, "alone.db", **sweep)
     alone = dump(simulator.run(FLEET, "alone.db"))
@@ -98,6 +99,11 @@ def test_a_cluster_gives_the_same_log_even_when_a_worker_is_killed(cluster, writ
     assert cluster.workers[0].wait(5) != 0
     assert alone["_contacts"]
 
+    with pytest.raises(ConnectionError, match="scheduler is gone"):
+        simulator.run(FLEET, "cluster.db", cluster=cluster.address, progress=lambda _: cluster.scheduler.kill())
+    assert simulator.Log("cluster.db").show("runs")[-1].status == "interrupted"
+    assert not simulator.resume("cluster.db").diff(4)
+
 
 def test_local_workers_listen_on_loopback_only():
     with connected(2, None) as client:
@@ -105,6 +111,26 @@ def test_local_workers_listen_on_loopback_only():
         sockets = [each for process in processes for each in process.net_connections() if each.status == "LISTEN"]
     assert len(processes) == 3
     assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_while_workers_start_stops_them_once_they_have(monkeypatch):
+    done = []
+
+    @contextmanager
+    def start(*_, **__):
+        signal.raise_signal(signal.SIGINT)
+        done.append("started")
+        try:
+            yield
+        finally:
+            done.append("stopped")
+
+    monkeypatch.setattr("distributed.LocalCluster", start)
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: nullcontext())
+    with pytest.raises(KeyboardInterrupt), connected(2, None):
+        done.append("flown")
+    assert done == ["started", "stopped"]
 
 
 @pytest.mark.parametrize("flags", [("--workers", 0), ("--workers", 2, "--cluster", "127.0.0.1:1"), ("--cluster", " ")])

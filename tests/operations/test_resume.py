@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from sqlalchemy.engine.default import DefaultDialect
 
 import simulator
 from simulator.log import database
@@ -111,7 +112,7 @@ def test_a_run_killed_twice_and_interrupted_once_resumes_to_the_same_rows(whole,
         process.send_signal(signal.SIGINT)
         said = process.stderr.read()
     assert "whole up to 2025-03-31T00:00:00.000Z" in said
-    assert "Traceback" not in said
+    assert (process.returncode, "Traceback" in said) == (1, False)
     assert contents("log.db")["runs"] == [(1, "interrupted", 30 * DAY, None)]
 
     assert satops("resume", "log.db").code == 0
@@ -217,3 +218,18 @@ def test_a_log_that_another_program_holds_says_to_wait(whole, satops, monkeypatc
         outcome = satops("run", "scenario.yaml", "--db", "whole.db")
     assert (outcome.code, "Wait for that to finish" in outcome.err) == (1, True)
     assert contents("whole.db") == whole
+
+
+def test_ctrl_c_in_the_middle_of_a_statement_does_not_lock_the_log(write, monkeypatch):
+    execute = DefaultDialect.do_execute
+
+    def interrupted(dialect, cursor, statement, *rest):
+        execute(dialect, cursor, statement, *rest)
+        if "max(_events.id)" in statement:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(DefaultDialect, "do_execute", interrupted)
+    monkeypatch.setattr(database, "LONGEST_WAIT_S", 0.1)
+    with pytest.raises(KeyboardInterrupt):
+        simulator.run(write(SCENARIO), "log.db")
+    assert contents("log.db")["runs"] == [(1, "interrupted", 0, None)]

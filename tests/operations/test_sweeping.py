@@ -76,7 +76,9 @@ def test_a_stopped_sweep_resumes_to_the_same_log(satops, write):
         simulator.sweep("scenario.yaml", "stopped.db", progress=stop, **options)
     stopped = simulator.Log("stopped.db")
     assert [run.status for run in stopped.show("sweep")] == ["complete", "complete", "pending", "pending"]
+    assert "`satops resume stopped.db` finishes it, with the rest" in satops("show", "stopped.db", "sweep").err
     Path("scenario.yaml").unlink()
-    assert satops("resume", "stopped.db").code == 0
+    resumed = satops("resume", "stopped.db")
+    assert (resumed.code, resumed.out.splitlines()[0]) == (0, "Runs 1 to 4 in stopped.db: 4 cases")
     for view in ("events", "passes", "burns", "parameters"):
         assert stopped.sql(f"select * from {view}") == whole.sql(f"select * from {view}")

@@ -167,6 +167,11 @@ def test_the_graveyard_is_10_km_above_the_iadc_line():
     assert_ends_circular(plan, GEO + 275, 0)
 
 
+def test_the_iadc_line_takes_the_mass_that_is_left():
+    plan = planning.dispose(GEO, area_m2=90, cr=1.5, mass_kg=900, isp_s=60)
+    assert plan.iadc_height_km == pytest.approx(235 + 1000 * 1.5 * 90 / plan.final_mass_kg, abs=0.05)
+
+
 def test_a_low_orbit_is_disposed_of_by_reentry_at_the_time_given():
     plan = planning.dispose(600)
     assert Elements.from_state(fly(plan)).perigee_radius == pytest.approx(EARTH_RADIUS + 50)

@@ -65,3 +65,20 @@ def test_draws_follow_their_laws_and_keep_their_unit():
 def test_a_sweep_that_makes_no_sense_is_refused(vary, samples, draw, says):
     with pytest.raises(InputError, match=says):
         list_cases(SOURCE, vary, samples, draw)
+
+
+def test_a_key_that_another_spelling_of_it_overwrites_is_refused():
+    source = Source("a.yaml", "fleet: [{name: A, cd: 1}, {name: B, cd: 1}]", {})
+    with pytest.raises(InputError, match=r"'fleet.1.cd' would have no effect"):
+        list_cases(source, {"fleet.1.cd": "2, 3"}, 1, {"fleet.B.cd": "uniform(2, 3)"})
+    assert len(list_cases(source, {"fleet.*.cd": "2, 3"}, 1, {"fleet.B.cd": "uniform(2, 3)"})) == 2
+
+
+def test_a_narrow_draw_of_a_large_number_keeps_its_spread():
+    cases = list_cases(SOURCE, {}, 400, {"k": "normal(42164.17 km, 0.001 km)"})
+    assert statistics.stdev(number_in(case.drawn["k"]) for case in cases) == pytest.approx(0.001, rel=0.15)
+
+
+def test_a_choice_of_nothing_is_refused():
+    with pytest.raises(InputError, match="no empty value"):
+        list_cases(SOURCE, {}, 2, {"k": "choice()"})
