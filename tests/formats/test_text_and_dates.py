@@ -24,7 +24,8 @@ def test_a_guessed_code_page_warns_with_its_line_and_spares_the_utf8_around_it()
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(gzip.compress(b"1 25544U"), "gzip"), (b"PK\x03\x04", "zip"), (bytes(range(256)), "not a text file")],
+    [(gzip.compress(b"1 25544U", mtime=0), "gzip"), (b"PK\x03\x04", "zip"), (bytes(range(256)), "not a text file")],
+    ids=["gzip", "zip", "binary"],
 )
 def test_what_is_not_text_is_refused_by_kind(content, cause):
     with pytest.raises(InputError, match=cause):
