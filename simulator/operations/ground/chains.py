@@ -1,6 +1,6 @@
 """Chains of contacts on one antenna. Times are whole microseconds, so that equal totals are equal."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from operator import attrgetter
@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from simulator.astro.time import MICRO
 
+_START, _END = attrgetter("start"), attrgetter("end")
 _NONE = -1
 _LONG_AGO = -(2**62)
 # A spacecraft keeps the antenna until it leads a waiting equal by this much, or by this many setups.
 _LEAD = 15 * 60 * MICRO
 _LEAD_IN_SETUPS = 10  # so that taking turns wastes a twentieth of the time at most
+_STARVED = 0.7  # of a rival's time: one that would stay below this is let in between the links of a chain
 _WORTHWHILE = 60 * MICRO  # fairness cuts no contact shorter than this, even where a station allows it
 
 
@@ -33,6 +35,11 @@ class Terms(NamedTuple):
 
     def least(self, slot: Slot) -> int:
         return 1 if slot.continues else self.shortest
+
+    @property
+    def turn(self) -> int:
+        """The lead at which a spacecraft gives way to a waiting equal."""
+        return max(_LEAD, _LEAD_IN_SETUPS * self.setup)
 
     def earliest_end(self, slot: Slot) -> int:
         """When a contact may give way to an equal."""
@@ -60,6 +67,36 @@ def share(slots: Iterable[Slot], terms: Terms, served: Mapping[int, int], spare:
     ordered = _by_end(slots)
     chain = _favor_the_needy(ordered, _best_chain(ordered, terms, may_trim=True), terms, served, spare)
     return _even_out([ordered[index] for index in chain], terms, served)
+
+
+def let_in(
+    chain: Sequence[Slot], slots: Sequence[Slot], terms: Terms, served: Mapping[int, int], spare: int
+) -> list[Slot]:
+    """Cut room in a chain for the starved, at a cost of `spare` at most.
+
+    The middle one of three in a row needs this: it can replace neither neighbor, and is in no best chain.
+    """
+    contacts, had = list(chain), {slot.craft: served[slot.craft] for slot in slots}
+    for contact in contacts:
+        had[contact.craft] += contact.end - contact.start
+    enough = _STARVED * max(had[contact.craft] for contact in contacts)
+    needy = [slot for slot in slots if had[slot.craft] < enough and not slot.continues]
+    for slot in sorted(needy, key=lambda slot: (had[slot.craft], slot.start)):
+        length = min(slot.end - slot.start, max(terms.turn, terms.shortest))
+        since, until = slot.start - terms.setup, slot.start + length + terms.setup
+        links = slice(bisect_right(contacts, since, key=_END), bisect_left(contacts, until, key=_START))
+        rivals = contacts[links]
+        if any(had[slot.craft] + length >= _STARVED * had[rival.craft] for rival in rivals):
+            continue
+        parts = [part for rival in rivals for part in (_until(rival, since), _from(rival, until))]
+        kept = [part for part in parts if part.end - part.start >= terms.least(part)]
+        kept.append(_until(slot, slot.start + length))
+        if (cost := total(rivals) - total(kept)) <= spare:
+            contacts[links], spare = sorted(kept), spare - cost
+            for sign, some in ((-1, rivals), (1, kept)):
+                for contact in some:
+                    had[contact.craft] += sign * (contact.end - contact.start)
+    return contacts
 
 
 def take_turns(slots: Iterable[Slot], terms: Terms, served: Mapping[int, int]) -> list[Slot]:
@@ -91,10 +128,9 @@ def take_turns(slots: Iterable[Slot], terms: Terms, served: Mapping[int, int]) -
 
 
 def _end_of_turn(turn: Slot, rivals: Iterable[Slot], end: int, terms: Terms, had: Mapping[int, int]) -> int:
-    lead = max(_LEAD, _LEAD_IN_SETUPS * terms.setup)
     for rival in rivals:
         if rival.craft != turn.craft:
-            ahead_at = turn.start + had[rival.craft] + lead - had[turn.craft]
+            ahead_at = turn.start + had[rival.craft] + terms.turn - had[turn.craft]
             gives_way = max(ahead_at, rival.start - terms.setup, terms.earliest_end(turn))
             if rival.end - gives_way - terms.setup >= max(terms.shortest, _WORTHWHILE):
                 end = min(end, gives_way)
@@ -102,11 +138,15 @@ def _end_of_turn(turn: Slot, rivals: Iterable[Slot], end: int, terms: Terms, had
 
 
 def _by_end(slots: Iterable[Slot]) -> list[Slot]:
-    return sorted(slots, key=attrgetter("end"))
+    return sorted(slots, key=_END)
 
 
 def _from(slot: Slot, start: int) -> Slot:
     return slot if start <= slot.start else Slot(start, slot.end, slot.craft)
+
+
+def _until(slot: Slot, end: int) -> Slot:
+    return slot._replace(end=min(slot.end, end))
 
 
 def _trim(chain: Sequence[Slot], terms: Terms) -> list[Slot]:

@@ -120,6 +120,8 @@ def _share(slots: Sequence[Slot], terms: Terms, board: Board, spare: int) -> tup
         turns = chains.take_turns(slots, terms, board.served)
         if total(best) - total(turns) <= (max(spare, 0) if is_long else 0):
             chosen = turns
+    if (left := spare - (total(best) - total(chosen))) > 0:
+        chosen = chains.let_in(chosen, slots, terms, board.served, left)
     return chosen, spare - (total(best) - total(chosen))
 
 

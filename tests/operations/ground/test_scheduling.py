@@ -148,6 +148,16 @@ def test_time_won_by_trimming_feeds_one_whose_passes_always_lie_inside_a_rivals(
     assert seconds(bookings) >= best_whole_passes_s(nested + overlapping, station())
 
 
+@pytest.mark.parametrize("apart_s", [130, 160])
+def test_the_middle_one_of_three_in_a_row_gets_its_share(apart_s):
+    starts = [(craft, 6000 * k + apart_s * craft) for craft in range(3) for k in range(40)]
+    requests = [asks(craft, t_s, t_s + 510) for craft, t_s in starts]
+    bookings = rolling(requests, [station()], 12 * HOUR, 6 * HOUR)
+    assert_keeps_the_rules(bookings, requests, [station()])
+    assert seconds(bookings, 1) > max(seconds(bookings, 0), seconds(bookings, 2)) / 2
+    assert seconds(bookings) >= 40 * 510
+
+
 @pytest.mark.parametrize("setup_s", [0, 120])
 def test_one_that_never_sets_gives_way_to_whole_passes_and_has_the_rest(setup_s):
     low = [asks(1, 6000 * k, 6000 * k + 500) for k in range(1, 20)]
