@@ -15,6 +15,8 @@ from simulator.propagation.mean import mean_elements
 
 _SAMPLES_A_REVOLUTION = 2
 _BLOCK_REVOLUTIONS = 8  # the search for the exit stops at the first block that has one
+_GLANCES = 4  # samples of a block, in a first look at it
+_UNSEEN_KM = 0.15  # what may hide between them: the whole swing of the daily wobble in low orbit
 _WOBBLE_S = DAY  # the Earth's uneven gravity repeats daily, so a day shows the highs and lows that it adds
 _SLOW_DRIFT_S = 90 * DAY  # coming from outside, there is no point in allowing for more drift than this long gives
 
@@ -29,13 +31,22 @@ class AltitudeKeeper:
         band = Band.of(self.tolerance_km, pilot.thruster.size_error)
         from_s, block_s = pilot.now_s, _BLOCK_REVOLUTIONS * period_s
         while from_s < until_s + 2 * period_s:
-            if leaves := band.first_exit(self._errors(pilot, from_s, block_s, period_s)):
+            is_near = not self._is_well_inside(pilot, band, from_s, block_s)
+            if is_near and (leaves := band.first_exit(self._errors(pilot, from_s, block_s, period_s))):
                 return self._correct(pilot, band, leaves, period_s)
             from_s += block_s
         return None
 
+    def _is_well_inside(self, pilot: Pilot, band: Band, from_s: float, length_s: float) -> bool:
+        """A few samples settle most blocks, at a quarter of the cost."""
+        values = self._sampled(pilot, np.linspace(from_s, from_s + length_s, _GLANCES)).values
+        return len(values) == _GLANCES and np.abs(values).max() + np.ptp(values) + _UNSEEN_KM < band.trigger
+
     def _errors(self, pilot: Pilot, from_s: float, length_s: float, period_s: float) -> Errors:
-        times = np.linspace(from_s, from_s + length_s, math.ceil(_SAMPLES_A_REVOLUTION * length_s / period_s) + 1)
+        count = math.ceil(_SAMPLES_A_REVOLUTION * length_s / period_s) + 1
+        return self._sampled(pilot, np.linspace(from_s, from_s + length_s, count))
+
+    def _sampled(self, pilot: Pilot, times: Floats) -> Errors:
         times = times[np.isfinite(pilot.trajectory.states(times)[:, 0])]
         heights: Floats = np.array([mean_elements(pilot.trajectory, t_s).altitude for t_s in times.tolist()])
         return Errors(times, heights - self.altitude_km)
@@ -61,10 +72,17 @@ class AltitudeKeeper:
         pushes = layout.train(total, wanted, layout.free_swing(total, wanted))
         goal_km = orbit.semi_major_axis + rise_km - EARTH_RADIUS
         words = f"{'raise' if total > 0 else 'lower'} the mean altitude toward {goal_km:,.1f} km"
-        return Correction(pushes, words, leaves.t_s, band.excess(ahead.values[0]))
+        is_too_tight = _wobble_km(ahead) > self.tolerance_km
+        return Correction(pushes, words, leaves.t_s, band.excess(ahead.values[0]), ripples_outside=is_too_tight)
 
     def report(self, pilot: Pilot, correction: Correction) -> Report:
         altitude_km = mean_elements(pilot.trajectory, pilot.now_s).altitude
         verb = "was" if correction.excess else "fell to" if correction.pushes[0].prograde > 0 else "rose to"
         decimals = 1 if self.tolerance_km >= 1 else 3
         return Report(f"mean altitude {verb} {altitude_km:,.{decimals}f} km", {"mean_altitude_km": altitude_km})
+
+
+def _wobble_km(errors: Errors) -> float:
+    """How far the altitude swings to either side of its trend."""
+    trend = np.polynomial.Polynomial.fit(errors.t_s, errors.values, 2)
+    return float(np.ptp(errors.values - trend(errors.t_s))) / 2

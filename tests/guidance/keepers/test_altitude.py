@@ -100,6 +100,13 @@ def test_of_two_rules_that_fight_one_is_given_up(kept, rival):
     assert len(flight.details("rule_fired")) <= 6
 
 
+@pytest.mark.parametrize(("tolerance", "warnings"), [("10 m", 1), ("100 m", 0)])
+def test_a_band_narrower_than_the_daily_wobble_is_warned_of_once(kept, tolerance, warnings):
+    flight = kept(0.5, {"keep_altitude": {"altitude": "400 km", "tolerance": tolerance}}, **LOW, **vehicle())
+    assert flight.burns
+    assert len(flight.details("warning")) == warnings
+
+
 def test_no_correction_is_made_in_safe_mode(kept):
     battery = {"capacity": "100 Wh", "solar_power": "0 W", "load": "100 W"}
     flight = kept(2, TIGHT, **LOW, **vehicle(), battery=battery)
