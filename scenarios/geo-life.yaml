@@ -16,13 +16,13 @@ spacecraft:
     radiation: {area: 45 m2, cr: 1.3}
     plan:
       - {at: 1 d, hohmann: {altitude: 35786 km, inclination: 0}}
-      - {at: 4 d, relocate: {longitude: 9 E, within: 25 d}}
+      - {at: 4 d, relocate: {longitude: 9 E, within: 15 d}}
       - {at: 395 d, relocate: {longitude: 28.5 E, within: 25 d}}
       - {at: 490 d, dispose: {}}
     rules:
       - name: first slot
         keep_slot: {longitude: 9 E, tolerance: 0.05}
-        from: 30 d
+        from: 19 d
         until: 395 d
       # Disposal ends this rule, as it does every rule.
       - name: second slot

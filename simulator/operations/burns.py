@@ -80,6 +80,10 @@ class Engine:
     def is_lit(self) -> bool:
         return self._burn is not None
 
+    @property
+    def has_fired(self) -> bool:
+        return self._count > 0
+
     def fire(self, firing: Firing) -> Process[None]:
         """Fly a firing from now. After a finite one the engine stays lit, until the next one or `cut_off`."""
         craft = self._craft

@@ -59,7 +59,9 @@ def execute(craft: Spacecraft, maneuver: Maneuver, purpose: str, cause: Event, q
         engine.cut_off(outcome.reason)
         if not quiet and outcome.problem != "reentry":
             craft.record("burn_refused", cause, action=purpose, reason=outcome.reason, problem=outcome.problem)
-            craft.world.tell(f"{craft.name}: {purpose} at {craft.world.utc(craft.now_s)} is refused: {refusal}.")
+            when = craft.world.utc(craft.now_s)
+            verdict = f"is left unfinished at {when}" if engine.has_fired else f"at {when} is refused"
+            craft.world.tell(f"{craft.name}: {purpose} {verdict}: {refusal}.")
         return outcome
     craft.record("action_end", cause, action=purpose, **orbit_detail(craft))
     return Outcome()
