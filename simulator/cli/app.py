@@ -13,7 +13,7 @@ import typer
 from simulator.cli import inquiring, planning, predicting, publishing, querying, running, scenarios, sweeping
 from simulator.cli.messages import report_to_terminal, say
 from simulator.errors import InputError
-from simulator.interruption import is_ctrl_c
+from simulator.interruption import ctrl_c_never_dropped, is_ctrl_c
 
 # A run makes millions of objects and few cycles. At Python's own thresholds, collecting takes a fifth of its time.
 _COLLECTOR_THRESHOLDS = 100_000, 20, 100
@@ -53,7 +53,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(*_COLLECTOR_THRESHOLDS)
     try:
-        with report_to_terminal():
+        with ctrl_c_never_dropped(), report_to_terminal():
             app(prog_name="satops")
     except InputError as error:
         say(str(error))

@@ -81,9 +81,9 @@ def _print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
     widths = [max(map(_width, cells)) for cells in texts]
     for cells, width in zip(texts, widths, strict=True):
         cells.insert(1, "-" * (min(width, _LONGEST_LAST_RULE) if cells is texts[-1] else width))
-    for block in chain([texts], (list(map(_cells, block)) for block in blocks)):
-        lines = map("  ".join, zip(*map(_aligned, block, widths, numeric), strict=True))
-        print("\n".join(map(str.rstrip, lines)))
+    _print_aligned(texts, widths, numeric)
+    for block in blocks:
+        _print_aligned(map(_cells, block), widths, numeric)
     if not first[0]:
         say("No rows.")
 
@@ -105,6 +105,11 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.3f}" if 0.01 <= abs(value) < 1e15 or value == 0 else f"{value:.3g}"
     return "" if value is None else printable(str(value))
+
+
+def _print_aligned(texts: Iterable[Sequence[str]], widths: Sequence[int], numeric: Sequence[bool]) -> None:
+    lines = map("  ".join, zip(*map(_aligned, texts, widths, numeric), strict=True))
+    print("\n".join(map(str.rstrip, lines)))
 
 
 def _aligned(cells: Sequence[str], width: int, is_numeric: bool) -> Iterable[str]:

@@ -95,7 +95,7 @@ def describe(kind: str, detail: Mapping[str, Any], spacecraft: str | None = None
 
 def _worth_saying(given: dict[str, Any]) -> dict[str, Any]:
     if isinstance(values := given.get("values"), Mapping):
-        reason = str(given.get("reason"))
+        reason = f" {given.get('reason')}"
         given["values"] = {name: value for name, value in values.items() if not _is_told(name, value, reason)}
         given["leaves_band_in_s"] = given["values"].pop("leaves_band_in_s", None)
     if given.get("purpose") == "burn":  # which has one leg
