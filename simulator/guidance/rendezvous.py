@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -27,7 +28,12 @@ _FAR_PLANE = math.radians(0.5)  # a greater angle is turned before the drift, be
 _ROUND = 0.02  # beside a more eccentric target, no offset holds still
 _NEAR_PLANE_KM = 1.0  # a plane nearer than this is left to the last burns
 _SHORT_REVOLUTIONS = 4  # with less time than this, the crossing alone may be cheaper than a drift
+_TIGHT_REVOLUTIONS = 12  # and with less than this, the drift may gain more from an hour than the crossing loses
+_QUICK_CROSSING = 0.25  # of a revolution
 _WEAK_ENGINE_TIMES = 8  # the approach gets this many times as long as the burn that crosses the standoff
+
+# A long drift takes the time that is otherwise kept for a turn of the plane and a slow crossing.
+_Route = Literal["direct", "drift", "long drift"]
 
 
 @dataclass(frozen=True)
@@ -87,33 +93,41 @@ def rendezvous(pilot: Pilot, target: Callable[[], Trajectory], within_s: float, 
         yield from transfer(pilot, Circle(there.semi_major_axis))
     if mean_orbit(pilot.trajectory, pilot.now_s).normal @ there.normal < math.cos(_FAR_PLANE):
         yield from legs.leg(pilot, meeting.plane_burn)
-    has_time = _time_left(pilot, meeting.deadline_s) > _SHORT_REVOLUTIONS * there.period
-    drifts = has_time or _cost(meeting, there, drifts=True) < _cost(meeting, there, drifts=False)
-    yield from _from_nearby(meeting, there, drifts)
+    yield from _from_nearby(meeting, there, _cheapest_route(meeting, there))
 
 
-def _from_nearby(meeting: _Meeting, there: Elements, drifts: bool) -> Iterator[Step]:
+def _cheapest_route(meeting: _Meeting, there: Elements) -> _Route:
+    revolutions = _time_left(meeting.pilot, meeting.deadline_s) / there.period
+    if revolutions > _TIGHT_REVOLUTIONS:
+        return "drift"
+    routes: list[_Route] = ["drift", "long drift"]
+    if revolutions <= _SHORT_REVOLUTIONS:
+        routes.insert(0, "direct")
+    return min(routes, key=lambda route: _cost(meeting, there, route))
+
+
+def _from_nearby(meeting: _Meeting, there: Elements, route: _Route) -> Iterator[Step]:
     """Share the time left among the drift, the crossing and the final approach."""
     pilot, period = meeting.pilot, there.period
     left_s = meeting.deadline_s - pilot.now_s
     crossing_s = pilot.thruster.duration_s(_STANDOFF_KM * there.mean_motion, pilot.trajectory.mass_kg(pilot.now_s))
     closing_s = min(max(period / 2, _WEAK_ENGINE_TIMES * crossing_s), left_s / 6)
     hold_s = meeting.deadline_s - closing_s
-    if drifts:
-        mark = marks.beside(
-            meeting.target, (meeting.offset_km[1] + meeting.side * _STANDOFF_KM) / there.semi_major_axis
-        )
+    mark = marks.beside(meeting.target, (meeting.offset_km[1] + meeting.side * _STANDOFF_KM) / there.semi_major_axis)
+    if route == "drift":
         yield from _phasing(meeting, mark, hold_s - min(period, left_s / 4), period)
+    elif route == "long drift":
+        yield from drift(pilot, mark, hold_s - min(_QUICK_CROSSING * period, left_s / 4), match_shape=True)
     _time_left(pilot, hold_s)
     yield from cross_over(pilot, meeting.target(), lambda t_s: meeting.state(t_s, _HOLD_SHARE * _STANDOFF_KM), hold_s)
     _time_left(pilot, meeting.deadline_s)
     yield from meeting.close_in(closing_s)
 
 
-def _cost(meeting: _Meeting, there: Elements, drifts: bool) -> float:
+def _cost(meeting: _Meeting, there: Elements, route: _Route) -> float:
     trial = StandIn.of(meeting.pilot)
     try:
-        trial.fly(legs.engine_steps(trial, lambda it: _from_nearby(replace(meeting, pilot=it), there, drifts)))
+        trial.fly(legs.engine_steps(trial, lambda it: _from_nearby(replace(meeting, pilot=it), there, route)))
     except Unreachable:
         return math.inf
     return trial.spent_km_s

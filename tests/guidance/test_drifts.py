@@ -143,13 +143,14 @@ def apart_m(log, name="Sat", target="Target"):
         (circle(0, 500, 52.9, 0.5), circle(60), 2, "numerical", engine("20 N", errors=ERRORS) + DRAG, 80),
         (circle(), circle(0.1, 551), 0.05, "j2", "", 5),
         (circle(0, 400), circle(2, 420), 0.15, "numerical", "", 13),  # the climb alone takes 11.3 m/s
+        (circle(), circle(1), 0.25, "j2", "", 6.5),  # a drift through all of the time would cost 3.7 m/s
         (circle(), circle(5), 5, "j2", ELECTRIC, 6),
         (circle(0, 500, 50), circle(0, 20000, 55), 10, "j2", "", 3800),
         (MOLNIYA % 10, MOLNIYA % 120, 10, "j2", "", 6),
         ("{longitude: 10}", "{longitude: 14}", 10, "numerical", "", 3.2),
         (ISS.replace("289.0313 15.49562116581964", "280.0313 15.49562116581965"), ISS, 1, "sgp4", "", 14),
     ],
-    ids=["full forces", "finite and inexact", "near", "soon", "electric", "far", "eccentric", "geo", "sgp4"],
+    ids=["full forces", "finite and inexact", "near", "soon", "tight", "electric", "far", "eccentric", "geo", "sgp4"],
 )
 def test_a_rendezvous_ends_at_rest_at_the_offset(fly, orbit, target, days, model, keys, most_m_s):
     plan = f"{{at: 0 s, rendezvous: {{target: Target, within: {days} d, offset: [10 m, -100 m, 20 m]}}}}"
