@@ -91,12 +91,13 @@ def test_a_burn_that_is_cut_short_logs_what_it_gave(fly, orbit, keys, days, word
     assert events(log, "action_end") == []
 
 
-def test_the_engine_is_off_after_safe_mode_cuts_it(fly):
+def test_the_engine_is_off_after_safe_mode_cuts_it(fly, caplog):
     log = fly(scenario(LOW, "burn: {prograde: 200 m/s}", days=0.2, model="two-body", keys=engine("1 N") + SAFE_MODE))
     rows = track(log, from_s=3700)
     energy = (rows[:, 4:] ** 2).sum(axis=1) / 2 - MU / np.linalg.norm(rows[:, 1:4], axis=1)
     assert energy == approx(energy[0], rel=1e-9)
     assert events(log, "burn_refused")[0][1]["problem"] == "safe_mode"
+    assert "burn is left unfinished" in caplog.text
 
 
 def test_sgp4_takes_a_spacecraft_back_after_a_short_burn(fly):

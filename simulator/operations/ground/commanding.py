@@ -15,6 +15,8 @@ _FIRST_SEARCH = 24 * 3600 * MICRO
 class GroundCommanding:
     def __init__(self, client: Client, network: Network) -> None:
         self._client, self._network, self._craft = client, network, client.craft
+        self._first_order: Event | None = None
+        client.craft.world.at_end.append(self._warn_if_never_reached)
 
     def deliver_by(self, t_s: float, entry: Event) -> Process[Event | None]:
         """The plan is known from the start, so all of it goes up in the first contact."""
@@ -38,6 +40,7 @@ class GroundCommanding:
 
     def deliver(self, cause: Event) -> Process[Event]:
         decided_s = self._craft.now_s
+        self._first_order = self._first_order or cause
         while (contact := self._open_contact()) is None:
             yield self._client.acquired.wait()
         return self._uplink(contact, cause, waited_s=self._craft.now_s - decided_s)
@@ -55,6 +58,13 @@ class GroundCommanding:
         if len(chances) >= wanted:
             return chances[-wanted] / MICRO
         return max([now, *self._chances_booked(horizon)]) / MICRO
+
+    def _warn_if_never_reached(self) -> None:
+        craft = self._craft
+        if self._first_order and self._client.latest is None:
+            when = craft.world.utc(self._first_order.t_s)
+            message = f"{craft.name}: the command of {when} never went up, because the spacecraft had no contact."
+            craft.world.journal.warn(message, craft.number, self._first_order)
 
     def _open_contact(self) -> Contact | None:
         """The contact that can take a command now."""

@@ -39,6 +39,12 @@ def test_an_outage_makes_a_command_miss(fly):
     assert not log.show("burns")
 
 
+@pytest.mark.parametrize(("latitude", "warnings"), [(89, 1), (37.94, 0)])
+def test_a_rule_that_no_contact_ever_carries_is_warned_of(fly, caplog, latitude, warnings):
+    fly(scenario(site=WALLOPS | {"latitude": latitude}, rules=[{"on": "eclipse_exit", "do": NUDGE}]))
+    assert caplog.text.count("never went up") == warnings
+
+
 def test_a_rules_action_waits_for_the_next_contact_which_survives_the_burn(fly):
     log = fly(scenario(rules=[{"on": "eclipse_exit", "limit": 1, "do": NUDGE}]))
     [burn], first_pass, first_contact = log.show("burns"), log.show("passes")[0], log.show("contacts")[0]
