@@ -111,6 +111,7 @@ class Benchmarks:
         questions = {
             "show passes of one satellite": ("show", "passes", "--spacecraft", "2"),
             "show events of one satellite": ("show", "events", "--spacecraft", "2"),
+            "show all passes of one hour": ("show", "passes", "--from", "20 h", "--until", "21 h"),
             "show 100 passes of one hour": ("show", "passes", "--from", "20 h", "--until", "21 h", "--limit", "100"),
             "show 100 events of one hour": ("show", "events", "--from", "20 h", "--until", "21 h", "--limit", "100"),
             "why": ("why", "100"),

@@ -148,7 +148,7 @@ def upgrade() -> None:
     op.create_index("_events_by_time", "_events", ["run_id", "t_s"])
     op.create_index("_events_by_cause", "_events", ["cause_id"], sqlite_where=sa.text("cause_id IS NOT NULL"))
     op.create_index("_burns_by_event", "_burns", ["event_id"], unique=True)
-    rarer = sa.text("kind NOT IN ('aos', 'los', 'eclipse_entry', 'eclipse_exit')")
+    rarer = sa.text("kind != 'aos' AND kind != 'los' AND kind != 'eclipse_entry' AND kind != 'eclipse_exit'")
     op.create_index("_events_by_spacecraft", "_events", ["run_id", "spacecraft"], sqlite_where=rarer)
     for name in ("_passes", "_eclipses"):
         op.create_index(f"{name}_by_spacecraft", name, ["run_id", "spacecraft"])

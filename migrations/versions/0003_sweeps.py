@@ -13,7 +13,7 @@ def upgrade() -> None:
     op.create_index("_cases_by_sweep", "_cases", ["sweep_id"])
     op.execute(
         "CREATE INDEX _events_by_kind ON _events (run_id, kind, spacecraft) "
-        "WHERE kind NOT IN ('aos', 'los', 'eclipse_entry', 'eclipse_exit')"
+        "WHERE kind != 'aos' AND kind != 'los' AND kind != 'eclipse_entry' AND kind != 'eclipse_exit'"
     )
     op.execute("CREATE INDEX _passes_long ON _passes (run_id, los_s) WHERE los_s - aos_s > 3600")
     op.execute("CREATE INDEX _eclipses_long ON _eclipses (run_id, end_s) WHERE end_s - start_s > 3600")

@@ -147,7 +147,7 @@ def replay(
 ) -> None:
     """Fly a history of element sets or an ephemeris, and add the run to a log."""
     import simulator
-    from simulator.cli.running import print_summary, writing_a_log
+    from simulator.cli.running import print_summary
     from simulator.scenario.replays import replay_scenario
 
     outlook = _outlook(files, celestrak, select, station, stations, min_elevation, mask, start, end, duration)
@@ -156,7 +156,7 @@ def replay(
     scenario = replay_scenario(outlook, switch.value, track_step)
     for warning in scenario.warnings:
         logging.getLogger("satops").warning(warning)
-    with writing_a_log(), progress_bar(f"Replaying {scenario.name}") as progress:
+    with progress_bar(f"Replaying {scenario.name}") as progress:
         log = simulator.run(scenario, db, progress=progress)
     print_summary(db, log.run)
 

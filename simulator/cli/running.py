@@ -1,7 +1,5 @@
 """`run` and `resume`: flying a scenario, and the summary after it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -83,18 +81,6 @@ def resume(
         if other := reader.run_to_resume():
             say(reader.shortfall(reader.run(other)))
     (print_sweep if is_sweep else print_summary)(db, log.run)
-
-
-@contextmanager
-def writing_a_log() -> Iterator[None]:
-    """A full disk or a locked log is no fault of the input, and no bug either."""
-    from simulator.log.database import WriteError
-
-    try:
-        yield
-    except WriteError as error:
-        say(str(error))
-        raise typer.Exit(1) from None
 
 
 def check_report_path(report: Path | None, db: Path, scenario: Path) -> None:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Table
 
 from simulator.astro.arrays import Floats
 
-_ROWS_PER_STATEMENT = 50  # many rows to a statement halve the cost of each
+_ROWS_PER_STATEMENT = 200  # many rows to a statement halve the cost of each
 _ROWS_PER_CALL = 10_000  # bounds the Python objects that exist at once
 
 # MATCH skips a row that is there already, and raises IntegrityError if that row differs.

@@ -7,7 +7,7 @@ from simulator.log.reader import Result, RunInfo
 
 EDGES = ("aos", "los", "eclipse_entry", "eclipse_exit")
 # Each is spelled as in the partial index that it lets a query use.
-NOT_AN_EDGE = f"kind NOT IN {EDGES}"
+NOT_AN_EDGE = " AND ".join(f"kind != '{kind}'" for kind in EDGES)  # NOT IN would double the cost of writing one
 LONG_SPAN_S = 3600
 
 # How long the spacecraft `s` has flown, of what is logged.

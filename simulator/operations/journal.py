@@ -108,7 +108,7 @@ class Journal:
             event.number = self._count + place
             kinds[place], spacecraft[place], station[place] = event.kind, event.spacecraft, event.station
             causes[place] = event.cause.number if event.cause else NOBODY
-            details[place] = _as_json(event.detail)
+            details[place] = _ENCODER.encode(_plain(event.detail))
             event.cause = None  # or a chain of causes would keep the whole run in memory
         times = keys[:, TIME].copy()
         events = Events(self._count, times, kinds.tolist(), spacecraft, station, causes, details, rank, turn, citable)
@@ -127,10 +127,6 @@ class Journal:
         now_s = self._clock.now_s
         self._edges_cited = [edge for edge in self._edges_cited if edge.number == NOBODY and edge.t_s > now_s]
         return places
-
-
-def _as_json(detail: dict[str, Any]) -> str | None:
-    return _ENCODER.encode(_plain(detail)) if detail else None
 
 
 def _plain(value: Any) -> Any:

@@ -87,7 +87,11 @@ class CaseLoader:
         return replace(self._source, overrides={**self._source.overrides, **case.parameters})
 
     def load(self, case: Case) -> Scenario:
-        scenario = build(self.source(case), Inputs(self._folder, self._files))
+        try:
+            scenario = build(self.source(case), Inputs(self._folder, self._files))
+        except InputError as refusal:
+            given = ", ".join(f"{key}={value}" for key, value in case.parameters.items())
+            raise InputError(f"with {given}: {str(refusal).replace(' (--set)', '')}") from None
         self._files = self._files or scenario.source.files
         return scenario
 
