@@ -1,6 +1,7 @@
 """Array types, and the vector algebra that NumPy is slow at for three numbers."""
 
 import math
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,9 @@ from simulator.astro.constants import TAU
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+_Angles = TypeVar("_Angles", float, Floats)
+
+Z_AXIS = np.array([0.0, 0.0, 1.0])
 
 
 def norm(vector: Floats) -> float:
@@ -23,6 +27,15 @@ def cross(a: Floats, b: Floats) -> Floats:
     return np.array([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
 
 
-def wrap(angle: float) -> float:
+def perpendicular(vector: Floats) -> Floats:
+    """Some vector at right angles to this one."""
+    return cross(vector, np.eye(3)[np.argmin(np.abs(vector))])
+
+
+def lengths(rows: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", rows, rows)))
+
+
+def wrap(angle: _Angles) -> _Angles:
     """The same angle in [-pi, pi)."""
     return (angle + math.pi) % TAU - math.pi

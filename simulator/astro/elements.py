@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, cross, norm, unit, wrap
+from simulator.astro.arrays import Floats, cross, norm, perpendicular, unit, wrap
 from simulator.astro.constants import EARTH_RADIUS, MU, TAU
 
 # Below this, the direction of the perigee or the node is rounding noise.
@@ -55,6 +55,10 @@ class Elements:
         closeness = 1 + e * math.cos(anomaly)
         velocity = math.sqrt(mu / parameter) * (e * math.sin(anomaly) * outward + closeness * forward)
         return np.concatenate([parameter / closeness * outward, velocity])
+
+    def at_mean_anomaly(self, mean: float) -> Elements:
+        """The same ellipse, at another place on it."""
+        return replace(self, true_anomaly=true_anomaly(mean, self.eccentricity))
 
     def direction(self, arg_latitude: float) -> Floats:
         """The unit vector in the orbit's plane at an angle from the node."""
@@ -117,6 +121,11 @@ class Elements:
         return ahead / self.mean_motion if ahead >= 0 and self.mean_motion else math.inf
 
 
+def axis_for(mean_motion: float) -> float:
+    """The semi-major axis, by Kepler's third law."""
+    return math.pow(MU / mean_motion**2, 1 / 3)
+
+
 def mean_anomaly(true_anomaly: float, eccentricity: float) -> float:
     """In [-pi, pi] for an ellipse."""
     e, cos, sin = eccentricity, math.cos(true_anomaly), math.sin(true_anomaly)
@@ -150,6 +159,6 @@ def local_axes(state: Floats) -> Floats:
     prograde = unit(v if norm(v) else r)
     momentum = cross(r, v)
     if norm(momentum) <= _SINGULAR * norm(r) * norm(v):
-        momentum = cross(r, np.eye(3)[np.argmin(np.abs(r))])
+        momentum = perpendicular(r)
     normal = unit(momentum)
     return np.array([prograde, normal, cross(prograde, normal)])

@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, wrap
 from simulator.astro.bodies import DE421_SPAN_JD, de421
 from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import DAY, EARTH_RATE, TAU
-from simulator.astro.time import MICRO, UNIX_EPOCH_JD, Instant, timescale
+from simulator.astro.time import DAY_US, MICRO, UNIX_EPOCH_JD, Instant, timescale
 
 Frame = Literal["GCRF", "EME2000", "TEME", "TOD", "ITRF"]
 
@@ -63,7 +63,7 @@ class Sky:
     def _sample(self, t_s: Floats) -> Floats:
         from skyfield.sgp4lib import theta_GMST1982
 
-        days, rest_us = divmod(self.start.tai_us, round(DAY) * MICRO)
+        days, rest_us = divmod(self.start.tai_us, DAY_US)
         time = timescale().tai_jd(UNIX_EPOCH_JD + days, (rest_us / MICRO + t_s) / DAY)
         gmst = theta_GMST1982(time.whole, time.ut1_fraction)[0]
         rows = np.empty((len(t_s), _COLUMNS))
@@ -71,7 +71,7 @@ class Sky:
         # The steady turn leaves a nearly constant angle. Keep it on one branch in every block.
         branch = theta_GMST1982(UNIX_EPOCH_JD + days, rest_us / MICRO / DAY)[0]
         rows[:, GMST] = branch + (gmst - EARTH_RATE * t_s - branch + math.pi) % TAU - math.pi
-        rows[:, EQUINOXES] = (time.gast / 24 * TAU - gmst + math.pi) % TAU - math.pi
+        rows[:, EQUINOXES] = wrap(time.gast / 24 * TAU - gmst)
         # Predictions may look a little past the ephemeris; there the bodies stand still.
         within = timescale().tt_jd(np.clip(time.tt, *DE421_SPAN_JD))
         for column, body in ((SUN, "sun"), (MOON, "moon")):

@@ -11,9 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY, HOUR
 from simulator.errors import InputError
 
 MICRO = 1_000_000
+HOUR_US = round(HOUR) * MICRO
+DAY_US = round(DAY) * MICRO
 UNIX_EPOCH_JD = 2440587.5
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _FIRST_OFFSET_S = 10  # TAI - UTC when leap seconds began in 1972; also used for earlier dates
@@ -28,6 +31,15 @@ def on_clock(t_s: float) -> float:
     return microseconds(t_s) / MICRO
 
 
+def all_on_clock(t_s: Floats) -> Floats:
+    return np.rint(t_s * MICRO) / MICRO
+
+
+def with_zone(moment: datetime) -> datetime:
+    """A datetime with no zone is taken as UTC."""
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
 @cache
 def timescale() -> Any:
     """Skyfield's time scales, from the tables that it ships."""
@@ -39,7 +51,7 @@ def timescale() -> Any:
 @cache
 def _leap_midnights_us() -> list[int]:
     """The Unix time of the midnight after each leap second."""
-    return [round((date - UNIX_EPOCH_JD) * 86400) * MICRO for date in timescale().leap_dates]
+    return [round((date - UNIX_EPOCH_JD) * DAY) * MICRO for date in timescale().leap_dates]
 
 
 class UtcSpan(NamedTuple):
@@ -72,9 +84,7 @@ class Instant:
 
     @classmethod
     def from_datetime(cls, moment: datetime) -> Instant:
-        """A datetime with no zone is taken as UTC."""
-        aware = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-        return cls.from_unix_us((aware - _UNIX_EPOCH) // timedelta(microseconds=1))
+        return cls.from_unix_us((with_zone(moment) - _UNIX_EPOCH) // timedelta(microseconds=1))
 
     def after(self, seconds: float) -> Instant:
         return Instant(self.tai_us + microseconds(seconds))

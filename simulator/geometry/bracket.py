@@ -10,6 +10,7 @@ Bracket = tuple[float, float, float, float]  # two times, the newer last, and th
 
 MOST_ITERATIONS = 60
 ROOT_TOLERANCE_S = 1e-5
+PEAK_TOLERANCE_S = 1e-3
 
 # A new element set can put a spacecraft back before an edge that it has just crossed. If it crosses
 # again within this time, that is the same edge and not a second pass or eclipse.
@@ -34,6 +35,7 @@ def narrow(bracket: Bracket, t: float, value: float) -> Bracket:
 
 @subkernel
 def clock_time(t: float) -> float:
+    """`on_clock`, for kernels."""
     return float(np.rint(t * MICRO) / MICRO)
 
 

@@ -9,12 +9,12 @@ from collections.abc import Callable
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.time import MICRO, microseconds
+from simulator.astro.time import MICRO, all_on_clock, microseconds, on_clock
+from simulator.geometry.bracket import PEAK_TOLERANCE_S
 
 Signed = Callable[[Floats], Floats]
 
 _FEWEST_CELLS = 2  # a bend takes three samples
-_PEAK_TOLERANCE_S = 1e-3
 
 
 def sign_changes(signed: Signed, from_s: float, to_s: float, step_s: float) -> tuple[bool, list[float]]:
@@ -23,7 +23,7 @@ def sign_changes(signed: Signed, from_s: float, to_s: float, step_s: float) -> t
     The search ends where the function is first NaN.
     """
     cells = max(int(np.ceil((to_s - from_s) / step_s)), _FEWEST_CELLS)
-    times = np.rint(np.linspace(from_s, to_s, cells + 1) * MICRO) / MICRO
+    times = all_on_clock(np.linspace(from_s, to_s, cells + 1))
     values = signed(times)
     known = int(np.argmax(np.isnan(np.append(values, np.nan))))
     times, values = times[:known], values[:known]
@@ -60,9 +60,9 @@ def _nearest_zero(at: Callable[[float], float], from_s: float, to_s: float, is_p
         lambda offset_s: sign * at(from_s + offset_s),
         bounds=(0.0, to_s - from_s),
         method="bounded",
-        options={"xatol": _PEAK_TOLERANCE_S},
+        options={"xatol": PEAK_TOLERANCE_S},
     )
-    return microseconds(from_s + found.x) / MICRO
+    return on_clock(from_s + found.x)
 
 
 def _edge(at: Callable[[float], float], from_s: float, to_s: float) -> float:

@@ -6,6 +6,7 @@ from simulator.astro.arrays import Floats
 from simulator.astro.constants import DAY
 from simulator.geometry.eclipses import EclipseTracker
 from simulator.geometry.passes import AOS, SITE, PassTracker
+from simulator.geometry.path import Path
 from simulator.geometry.reentry import flown_path
 from simulator.geometry.sites import Sites
 from simulator.propagation.trajectory import Trajectory
@@ -15,13 +16,28 @@ _STRETCH_S = 30 * DAY  # bounds the memory of a long search
 
 def forecast_passes(trajectory: Trajectory, sites: Sites, from_s: float, to_s: float) -> Floats:
     """Rows with the columns of `geometry.passes`, in order of AOS, cut at both ends and at a reentry."""
-    rows = _track(PassTracker(sites), trajectory, from_s, to_s)
-    return rows[np.lexsort((rows[:, SITE], rows[:, AOS]))]
+    return _by_aos(_track(PassTracker(sites), trajectory, from_s, to_s))
 
 
 def forecast_eclipses(trajectory: Trajectory, from_s: float, to_s: float) -> Floats:
     """Rows with the columns of `geometry.eclipses`, in order, cut at both ends and at a reentry."""
     return _track(EclipseTracker(), trajectory, from_s, to_s)
+
+
+def passes_along(path: Path, sites: Sites, end_s: float) -> Floats:
+    """`forecast_passes`, for a caller that has the path."""
+    tracker = PassTracker(sites)
+    return _by_aos(np.concatenate([tracker.follow(path), tracker.finish(end_s)]))
+
+
+def eclipses_along(path: Path, end_s: float) -> Floats:
+    """`forecast_eclipses`, for a caller that has the path."""
+    tracker = EclipseTracker()
+    return np.concatenate([tracker.follow(path), tracker.finish(end_s)])
+
+
+def _by_aos(rows: Floats) -> Floats:
+    return rows[np.lexsort((rows[:, SITE], rows[:, AOS]))]
 
 
 def _track(tracker: PassTracker | EclipseTracker, trajectory: Trajectory, from_s: float, to_s: float) -> Floats:

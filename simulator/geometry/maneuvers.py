@@ -13,12 +13,12 @@ from typing import Literal
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, wrap
 from simulator.astro.constants import DAY, EARTH_RADIUS, MU, TAU
 from simulator.astro.time import Instant
-from simulator.geometry.steps import Step, drift_in_gaps, find_steps, without_bad_samples
+from simulator.geometry.steps import Step, drift_in_gaps, find_steps, midpoints, summed, without_bad_samples
 from simulator.planning.secular import j2_drift
-from simulator.propagation.element_set import ElementSet
+from simulator.propagation.element_set import ElementSet, in_epoch_order
 
 FEWEST_SETS = 8  # fewer cannot show a drift, its noise and a step as well
 
@@ -70,11 +70,10 @@ def _maneuvers(history: "_History") -> list[Maneuver]:
 
 
 def _spaced(sets: Sequence[ElementSet]) -> list[ElementSet]:
-    by_epoch = {each.epoch: each for each in sets if each.mean_motion > 0 and 0 <= each.eccentricity < 1}
     kept: list[ElementSet] = []
-    for epoch in sorted(by_epoch):
-        if not kept or epoch.since(kept[-1].epoch) >= _CLOSEST_SETS_S:
-            kept.append(by_epoch[epoch])
+    for each in in_epoch_order(each for each in sets if each.mean_motion > 0 and 0 <= each.eccentricity < 1):
+        if not kept or each.epoch.since(kept[-1].epoch) >= _CLOSEST_SETS_S:
+            kept.append(each)
     return kept
 
 
@@ -86,18 +85,6 @@ def _overlapping(steps: list[Step]) -> list[list[Step]]:
         else:
             groups.append([step])
     return groups
-
-
-def _wrapped(angles: Floats) -> Floats:
-    return (angles + math.pi) % TAU - math.pi
-
-
-def _between(values: Floats) -> Floats:
-    return (values[1:] + values[:-1]) / 2
-
-
-def _summed(changes: Floats) -> Floats:
-    return np.concatenate([[0.0], changes.cumsum()])
 
 
 class _History:
@@ -129,7 +116,7 @@ class _History:
             first, second = self._tilt * np.cos(self._node), self._tilt * np.sin(self._node)
             least = _LEAST_TURN
         else:
-            first, second = self._tilt, _summed(np.sin(_between(self._tilt)) * self._node_moves())
+            first, second = self._tilt, summed(np.sin(midpoints(self._tilt)) * self._node_moves())
             least = _LEAST_TILT
         return list(find_steps(self._times, first, least)), list(find_steps(self._times, second, _LEAST_TURN))
 
@@ -137,7 +124,7 @@ class _History:
         """In each gap, beyond what J2 does."""
         orbits = zip(*map(without_bad_samples, (self._axis, self._eccentricity, self._tilt)), strict=True)
         rates = np.array([j2_drift(*orbit).raan for orbit in orbits])
-        return _wrapped(np.diff(self._node) - _between(rates) * np.diff(self._times))
+        return wrap(np.diff(self._node) - midpoints(rates) * np.diff(self._times))
 
     def maneuver(self, group: list[Step], along: list[Step], turns: tuple[list[Step], list[Step]]) -> Maneuver:
         first, last = min(step.first for step in group), max(step.last for step in group)
@@ -165,6 +152,6 @@ class _History:
     @cached_property
     def _leads(self) -> Floats:
         """The angle by which the spacecraft gains, in each gap, on the mean motion of the sets at its ends."""
-        flown = np.diff(self._from_node) + np.cos(_between(self._tilt)) * _wrapped(np.diff(self._node))
-        leads = _wrapped(flown - _between(self._motion) * np.diff(self._times))
-        return leads - drift_in_gaps(self._times, _summed(leads))
+        flown = np.diff(self._from_node) + np.cos(midpoints(self._tilt)) * wrap(np.diff(self._node))
+        leads = wrap(flown - midpoints(self._motion) * np.diff(self._times))
+        return leads - drift_in_gaps(self._times, summed(leads))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, Ints
+from simulator.astro.arrays import Floats, Ints, lengths
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.astro.sky import Sky
 from simulator.geometry.passes import AOS, LOS, SITE
@@ -58,7 +58,7 @@ class Nights:
 
 def _sunlit(positions: Floats, sun: Floats) -> Ints:
     """The rows outside a cylinder behind the Earth, whose edge is about where half of the Sun is hidden."""
-    along = np.einsum("ni,ni->n", positions, sun) / np.sqrt(np.einsum("ni,ni->n", sun, sun))
+    along = np.einsum("ni,ni->n", positions, sun) / lengths(sun)
     across_squared = np.einsum("ni,ni->n", positions, positions) - along * along
     return np.flatnonzero((along > 0) | (across_squared > EARTH_RADIUS**2))
 

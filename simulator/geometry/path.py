@@ -13,13 +13,14 @@ from numpy.polynomial import chebyshev
 
 from simulator.astro.arrays import Floats
 from simulator.astro.compiled import kernel, subkernel
+from simulator.astro.constants import HOUR
 from simulator.astro.sky import SkyTable
-from simulator.astro.time import MICRO, on_clock
+from simulator.astro.time import all_on_clock, on_clock
 from simulator.propagation.trajectory import Arc, Trajectory
 
 _TERMS = 19  # enough for one revolution of a low orbit
 _TOLERANCE_KM = 0.002  # for the last two terms; the error is several times less
-_LONGEST_PIECE_S = 6 * 3600.0  # the Earth turns under a slow orbit too
+_LONGEST_PIECE_S = 6 * HOUR  # the Earth turns under a slow orbit too
 _SHORTEST_PIECE_S = 2.0  # stops the splitting at a jump in the model
 
 # Searches screen each piece on an even grid: 15 degrees of a low orbit a cell.
@@ -73,7 +74,7 @@ def _fit_arc(arc: Arc, from_s: float, to_s: float) -> tuple[Pieces, float]:
     """Fit revolutions, and halve those that miss the tolerance. Also gives the time of a failure."""
     length = math.ceil(min(max(arc.period_s, 600.0), _LONGEST_PIECE_S))
     first, last = (math.floor((t - arc.start_s) / length) for t in (from_s, to_s))
-    edges = np.minimum(np.rint((arc.start_s + length * np.arange(first - 1, last + 3)) * MICRO) / MICRO, arc.end_s)
+    edges = np.minimum(all_on_clock(arc.start_s + length * np.arange(first - 1, last + 3)), arc.end_s)
     bounds = np.column_stack([edges[:-1], edges[1:]])
     good_until = math.inf
     done: list[tuple[Floats, Floats]] = []
@@ -94,7 +95,7 @@ def _fit_arc(arc: Arc, from_s: float, to_s: float) -> tuple[Pieces, float]:
         rough = (errors > _TOLERANCE_KM) & (bounds[:, 1] - bounds[:, 0] > _SHORTEST_PIECE_S)
         done.append((bounds[~rough], series[~rough]))
         starts, ends = bounds[rough].T
-        middles = np.rint((starts + ends) / 2 * MICRO) / MICRO
+        middles = all_on_clock((starts + ends) / 2)
         bounds = np.column_stack([starts, middles, middles, ends]).reshape(-1, 2)
     if len(done) > 1:
         bounds, series = map(np.concatenate, zip(*done, strict=True))

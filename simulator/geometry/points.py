@@ -21,7 +21,7 @@ EQUATORIAL = 1e-6  # and a lower sine of inclination has no nodes
 # so those of the mean orbit stand.
 _CLEAR_APSIDES = 2e-3
 _JUST_PASSED = math.radians(20)  # how far apart the mean and the real point can be
-_SAME_INSTANT_S = 1e-3
+SAME_INSTANT_S = 1e-3
 
 
 def has_point(orbit: Elements, point: OrbitPoint) -> bool:
@@ -43,7 +43,7 @@ def next_point(trajectory: Trajectory, point: OrbitPoint, from_s: float) -> floa
         guesses.append(ahead + orbit.period)
     for guess in filter(math.isfinite, guesses):
         t_s = _refine(trajectory.arc_at(max(from_s + guess, from_s)), point, from_s + guess)
-        if t_s > from_s - _SAME_INSTANT_S:
+        if t_s > from_s - SAME_INSTANT_S:
             return on_clock(max(t_s, from_s))
     return None
 
@@ -51,13 +51,13 @@ def next_point(trajectory: Trajectory, point: OrbitPoint, from_s: float) -> floa
 def time_near(arc: Arc, guess_s: float, anomaly_of: Callable[[Elements], float]) -> float:
     """The time nearest `guess_s` at which the mean orbit is at the true anomaly that it names."""
     for _ in range(3):
-        if not math.isfinite(arc.state(guess_s)[0]):
+        if not arc.has_state(guess_s):
             break
         orbit = mean_elements(arc, guess_s)
         ahead = mean_anomaly(anomaly_of(orbit), orbit.eccentricity) - orbit.mean_anomaly
         step = (wrap(ahead) if orbit.is_closed else ahead) / orbit.mean_motion
         guess_s += step
-        if abs(step) < _SAME_INSTANT_S:
+        if abs(step) < SAME_INSTANT_S:
             break
     return guess_s
 
@@ -71,7 +71,7 @@ def _refine(arc: Arc, point: OrbitPoint, guess_s: float) -> float:
     mean_s = time_near(arc, guess_s, lambda orbit: _anomaly_of(orbit, point))
     if arc.propagator == "two-body" and point in ("apogee", "perigee"):
         return mean_s
-    if not math.isfinite(arc.state(mean_s)[0]):
+    if not arc.has_state(mean_s):
         return mean_s
     orbit = mean_elements(arc, mean_s)
     if point in ("apogee", "perigee") and orbit.eccentricity < _CLEAR_APSIDES:

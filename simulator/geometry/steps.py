@@ -37,6 +37,15 @@ class Step:
     """What the drift alone does between the two samples."""
 
 
+def midpoints(values: Floats) -> Floats:
+    return (values[1:] + values[:-1]) / 2
+
+
+def summed(changes: Floats) -> Floats:
+    """The series that starts at zero, and changes so in each gap."""
+    return np.concatenate([[0.0], changes.cumsum()])
+
+
 def without_bad_samples(values: Floats) -> Floats:
     return _running_median(values, _MOST_BAD_IN_A_ROW)
 
@@ -55,11 +64,11 @@ def drift_in_gaps(times: Floats, values: Floats) -> Floats:
 def find_steps(times: Floats, values: Floats, least: Floats | float) -> Iterator[Step]:
     """Steps that stand clear of the local noise, and are larger than `least`, which may differ from gap to gap."""
     drift = drift_in_gaps(times, values)
-    level = values - np.concatenate([[0.0], drift.cumsum()])
+    level = values - summed(drift)
     noise = _SIGMA_PER_MEDIAN * _running_median(np.abs(np.diff(level)), _NOISE_REACH)
     thresholds = np.maximum(_SIGMAS_IF_LASTING * noise, least)
     moves = np.diff(without_bad_samples(level))
-    middles = (times[1:] + times[:-1]) / 2
+    middles = midpoints(times)
     for ramp in _runs(np.sign(moves) * (np.abs(moves) > _RAMP_SHARE * thresholds), 0):
         steep = np.abs(moves[ramp]) >= _TAIL_SHARE * np.abs(moves[ramp]).max()
         for gaps in _runs(steep, ramp.start):

@@ -7,10 +7,18 @@ elevation. On either side elevation is monotonic, and crosses a flat horizon at 
 import math
 
 from simulator.astro.arrays import Floats
-from simulator.astro.chebyshev import evaluate
+from simulator.astro.chebyshev import Motion, evaluate
 from simulator.astro.compiled import subkernel
 from simulator.astro.constants import TAU
-from simulator.geometry.bracket import MOST_ITERATIONS, ROOT_TOLERANCE_S, Bracket, clock_time, narrow, secant
+from simulator.geometry.bracket import (
+    MOST_ITERATIONS,
+    PEAK_TOLERANCE_S,
+    ROOT_TOLERANCE_S,
+    Bracket,
+    clock_time,
+    narrow,
+    secant,
+)
 from simulator.geometry.path import CELLS
 from simulator.geometry.sites import (
     HIGHEST,
@@ -27,7 +35,6 @@ from simulator.geometry.sites import (
 SET, RISE, PEAK = 0.0, 1.0, 2.0
 MOST_MARKS = 4096
 
-_PEAK_TOLERANCE_S = 1e-3
 _TILT_OF_VERTICAL = 0.0034  # radians: the most that the ellipsoid's normal leans from the radius
 _MASK_RESOLUTION_S = 0.01  # a mask that hides or shows a spacecraft for less than this may go unseen
 
@@ -85,7 +92,7 @@ def screen(grid: Floats, sag: float, least_radius: float, site: Floats, clearanc
 
 
 @subkernel
-def _motion(grid: Floats, j: int) -> tuple[float, float, float, float, float, float]:
+def _motion(grid: Floats, j: int) -> Motion:
     return grid[0, j], grid[1, j], grid[2, j], grid[3, j], grid[4, j], grid[5, j]
 
 
@@ -119,7 +126,7 @@ def _turning_point(piece: Piece, site: Floats, rates: Bracket) -> tuple[float, f
     for _ in range(MOST_ITERATIONS):
         sine, rate = sine_at(piece, site, t)
         rates = narrow(rates, t, rate)
-        if abs(secant(rates) - t) < _PEAK_TOLERANCE_S:
+        if abs(secant(rates) - t) < PEAK_TOLERANCE_S:
             break
         t = secant(rates)
     return t, sine
@@ -142,7 +149,7 @@ def _mark_slope(
         a, b = (t, b) if (sine > limit) == (sine_a > limit) else (a, t)
         step = (sine - limit) / rate
         t = t - step if a <= t - step <= b else (a + b) / 2
-        if abs(step) < _PEAK_TOLERANCE_S or b - a < ROOT_TOLERANCE_S:
+        if abs(step) < PEAK_TOLERANCE_S or b - a < ROOT_TOLERANCE_S:
             break
     return _mark(marks, count, t, RISE if sine_b > limit else SET, limit), sine_b > limit
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, cross, norm
+from simulator.astro.arrays import Floats, cross, lengths, norm
 from simulator.astro.constants import EARTH_RADIUS, MU
 from simulator.astro.elements import Elements
 from simulator.astro.time import on_clock
@@ -86,21 +86,17 @@ def _cheapest_conic(
     first, last = np.triu_indices(_SCAN, 1)
     flights = elapsed[last] - elapsed[first]
     r1, r2 = starts[first, :3], ends[last, :3]
-    clear = _lengths(np.cross(r1, r2)) > _CLEAR_PLANE * _lengths(r1) * _lengths(r2)
+    clear = lengths(np.cross(r1, r2)) > _CLEAR_PLANE * lengths(r1) * lengths(r2)
     clear &= (flights > min(_SHORTEST_FLIGHT * period, elapsed[-1] / 2)) & (flights < _LONGEST_FLIGHT * period)
     first, last, r1, r2, flights = first[clear], last[clear], r1[clear], r2[clear], flights[clear]
     v1, v2 = direct_velocities(r1, r2, flights, cross(own[:3], own[3:]), MU)
     leave, stop = v1 - starts[first, 3:], ends[last, 3:] - v2
-    for k in np.argsort(_lengths(leave) + _lengths(stop)):
+    for k in np.argsort(lengths(leave) + lengths(stop)):
         conic = Elements.from_state(np.concatenate([r1[k], v1[k]]))
         if conic.is_closed and (conic.perigee_radius > _LOWEST_PERIGEE_KM or conic.time_to(0.0) > flights[k]):
             depart_s, arrive_s = (on_clock(pilot.now_s + elapsed[index]) for index in (first[k], last[k]))
             return depart_s, arrive_s, np.array([leave[k], stop[k]])
     raise Unreachable("no transfer in that time stays clear of the air; allow more time")
-
-
-def _lengths(rows: Floats) -> Floats:
-    return np.asarray(np.linalg.norm(rows, axis=1))
 
 
 def _solved(pilot: Pilot, times: Floats, guess: Floats, goal: Floats, at_s: float) -> tuple[Floats, float]:

@@ -12,11 +12,11 @@ import numpy as np
 
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import MU, TAU
-from simulator.astro.elements import Elements
+from simulator.astro.elements import Elements, axis_for
 from simulator.errors import InputError
 from simulator.guidance.steps import Pilot
+from simulator.guidance.targeting import anomaly_rate
 from simulator.planning.drift import phasing
-from simulator.planning.secular import j2_drift
 
 _ROUNDS = 12  # lengths and sizes of the burns depend on each other, and settle in a few
 _STOP_PLACES = 24  # tried in the last half revolution, to line the stop up with the eccentricity
@@ -101,16 +101,14 @@ class Plan:
 
 def tangent(task: Task, point_s: float) -> Plan | None:
     """One burn at `point_s`, or as soon after as it can be centered, and one whole revolutions later."""
-    orbit, pilot = task.orbit, task.pilot
-    is_kepler = pilot.trajectory.arc_at(pilot.now_s).propagator == "two-body"
-    oblate = j2_drift(orbit.semi_major_axis, orbit.eccentricity, orbit.inclination).mean_anomaly
-    final_motion = (orbit.mean_motion if is_kepler else oblate) - task.rate
+    pilot = task.pilot
+    final_motion = anomaly_rate(pilot.trajectory.arc_at(pilot.now_s), task.orbit) - task.rate
     start_km_s = stop_km_s = 0.0
     for _ in range(_ROUNDS):
         start_s = max(point_s, pilot.now_s + _ROOM * task.duration_s(start_km_s) / 2)
         within_s = task.deadline_s - _ROOM * task.duration_s(stop_km_s) / 2 - start_s
         try:
-            seconds = phasing((MU / final_motion**2) ** (1 / 3), -task.lead_at(start_s), within_s).seconds
+            seconds = phasing(axis_for(final_motion), -task.lead_at(start_s), within_s).seconds
         except InputError:
             return None
         gain = 3 * task.speed * _speed_around(pilot, start_s, task.duration_s(start_km_s)) / MU

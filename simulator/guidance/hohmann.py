@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
-from simulator.astro.arrays import Floats, cross, norm, unit
+from simulator.astro.arrays import Z_AXIS, Floats, cross, norm, unit
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.astro.elements import Elements
 from simulator.geometry.points import OrbitPoint, has_point, next_point, time_near
@@ -20,7 +18,6 @@ from simulator.planning.speeds import apsis_speed, best_first_turn, circular_spe
 
 _AIMED_KM = 1e-3
 _MOST_CORRECTIONS = 6
-_POLE = np.array([0.0, 0.0, 1.0])
 # An orbit this close needs no more trims. In low orbit these are 20 m of axis, 70 m of shape and 350 m of plane.
 _ARRIVED_AXIS, _ARRIVED_ECCENTRICITY, _ARRIVED_TILT = 3e-6, 1e-5, 5e-5
 _MOST_LEGS = 10  # two, and trims: under strong drag the orbit never stays arrived
@@ -128,7 +125,7 @@ def _next_burn(pilot: Pilot, goal: Circle, is_trim: bool) -> Impulse:
 
 
 def _best_start(pilot: Pilot, goal: Circle) -> _Sizing:
-    reached = [t_s for t_s in _start_times(pilot, goal) if np.isfinite(pilot.trajectory.state(t_s)).all()]
+    reached = [t_s for t_s in _start_times(pilot, goal) if pilot.trajectory.has_state(t_s)]
     options = [_size(mean_orbit(pilot.trajectory, t_s), t_s, goal) for t_s in reached]
     if not options:
         raise FallsFirst("the flight reaches no point at which to burn")
@@ -157,7 +154,7 @@ def _starts_at_node(orbit: Elements, goal: Circle) -> bool:
 
 
 def _node_times(pilot: Pilot) -> list[float | None]:
-    return [line_crossing(pilot, side, lambda _: _POLE) for side in (1, -1)]
+    return [line_crossing(pilot, side, lambda _: Z_AXIS) for side in (1, -1)]
 
 
 def _start_times(pilot: Pilot, goal: Circle) -> list[float]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from simulator.astro.arrays import Floats, norm, unit, wrap
 from simulator.astro.constants import EARTH_RATE, GEO_RADIUS, TAU
-from simulator.astro.elements import Elements, true_anomaly
+from simulator.astro.elements import Elements
 from simulator.astro.sky import Sky
 from simulator.propagation.mean import mean_elements
 from simulator.propagation.trajectory import Arc
@@ -27,7 +27,7 @@ def insert_mean(launch: Launcher, sky: Sky, t_s: float, goal: Elements) -> Arc:
     axis, shape, normal, phase = goal.semi_major_axis, goal.eccentricity_vector, goal.normal, _phase(goal)
     for _ in range(_MOST_CORRECTIONS):
         orbit = Elements.from_vectors(axis, shape, unit(normal), phase)
-        orbit = replace(orbit, true_anomaly=true_anomaly(orbit.true_anomaly, orbit.eccentricity))
+        orbit = orbit.at_mean_anomaly(orbit.true_anomaly)
         arc = launch(gcrf_state(sky, t_s, orbit))
         mean = mean_elements(arc, t_s)
         short = goal.semi_major_axis - mean.semi_major_axis

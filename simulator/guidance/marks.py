@@ -7,15 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from simulator.astro.arrays import Floats, cross, norm, wrap
 from simulator.astro.constants import EARTH_RATE, GEO_RADIUS
 from simulator.astro.elements import Elements
 from simulator.astro.sky import Sky
 from simulator.guidance.steps import Unreachable
 from simulator.guidance.targeting import mean_orbit
-from simulator.guidance.thruster import coast_at
 from simulator.propagation.trajectory import Arc, Trajectory
 
 _CLEAR_NODES = 0.02  # the sine of an inclination below which the node wanders too much to measure from
@@ -77,7 +74,7 @@ class Mark:
 
 def beside(flight: Callable[[], Trajectory], angle: float = 0.0, from_nodes: bool = False) -> Mark:
     """A mark that follows another flight, which is looked up afresh each time because it may burn too."""
-    return Mark(lambda t_s: partial(_target_orbit, coast_at(flight(), t_s)), angle, from_nodes)
+    return Mark(lambda t_s: partial(_target_orbit, flight().coast_at(t_s)), angle, from_nodes)
 
 
 def slot(sky: Sky, longitude: float) -> Mark:
@@ -85,7 +82,7 @@ def slot(sky: Sky, longitude: float) -> Mark:
 
 
 def _target_orbit(arc: Arc, t_s: float) -> Elements:
-    if not np.isfinite(arc.state(t_s)).all():
+    if not arc.has_state(t_s):
         raise Unreachable("the target's flight ends before the deadline")
     orbit = mean_orbit(arc, t_s)
     if not orbit.is_closed:

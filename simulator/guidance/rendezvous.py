@@ -18,7 +18,6 @@ from simulator.guidance.rehearsal import StandIn
 from simulator.guidance.single_burns import slowest, turned
 from simulator.guidance.steps import Impulse, Pilot, Step, Unreachable
 from simulator.guidance.targeting import mean_orbit, steer
-from simulator.guidance.thruster import coast_at
 from simulator.planning.relative import inertial_state
 from simulator.propagation.trajectory import Trajectory
 
@@ -54,7 +53,7 @@ class _Meeting:
     def _last_state(self) -> Floats:
         """At rest, but for the fraction of a mm/s that keeps an offset along the track from creeping."""
         t_s = self.deadline_s
-        arc, state = coast_at(self.target(), t_s), self.state(t_s)
+        arc, state = self.target().coast_at(t_s), self.state(t_s)
         there = mean_orbit(arc, t_s)
         if there.eccentricity > _ROUND:
             return state

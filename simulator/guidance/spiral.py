@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from simulator.astro.arrays import Floats, unit
 from simulator.astro.constants import EARTH_RADIUS, MU, TAU
-from simulator.astro.elements import Elements, eccentric_anomaly, local_axes, true_anomaly
+from simulator.astro.elements import Elements, eccentric_anomaly, local_axes
 from simulator.geometry.points import has_point
 from simulator.guidance.hohmann import Circle, hohmann, transfer
 from simulator.guidance.steps import Estimate, Pilot, Step, TooWeak, Unreachable
@@ -124,7 +124,7 @@ def _rounding(orbit: Elements, course: _Course, goal: Circle) -> tuple[float, Fl
     e = orbit.eccentricity
     end = eccentric_anomaly(orbit.mean_anomaly, e) + TAU / _STRETCHES
     span = end - e * math.sin(end) - orbit.mean_anomaly
-    middle = replace(orbit, true_anomaly=true_anomaly(orbit.mean_anomaly + span / 2, e))
+    middle = orbit.at_mean_anomaly(orbit.mean_anomaly + span / 2)
     cos, sin, root = math.cos(middle.true_anomaly), math.sin(middle.true_anomaly), math.sqrt(1 - e * e)
     height = (1 - e * e) / (1 + e * cos)  # the radius over the semi-major axis
     size = np.array([e * sin, 1 + e * cos, 0.0]) / root

@@ -10,6 +10,7 @@ from simulator.astro.constants import MU
 from simulator.astro.elements import Elements, local_axes
 from simulator.astro.time import on_clock
 from simulator.guidance.steps import FallsFirst, Impulse, Law, Unreachable
+from simulator.planning.secular import j2_drift
 from simulator.propagation.mean import mean_elements
 from simulator.propagation.trajectory import Arc, Trajectory
 
@@ -20,12 +21,19 @@ _FARTHEST_APOGEE_KM = 5e6  # three times as far as the Earth holds an orbit agai
 
 def mean_orbit(flight: Arc | Trajectory, t_s: float) -> Elements:
     """Mean elements, of a flight that must last until then."""
-    if not np.isfinite(flight.state(t_s)).all():
+    if not flight.has_state(t_s):
         raise FallsFirst("the spacecraft reenters before the action can end")
     orbit = mean_elements(flight, t_s)
     if orbit.is_closed and orbit.apogee_radius > _FARTHEST_APOGEE_KM:
         raise Unreachable(f"the orbit reaches out to {orbit.apogee_radius:,.0f} km, and would not come back")
     return orbit
+
+
+def anomaly_rate(arc: Arc, orbit: Elements) -> float:
+    """How fast the mean anomaly of this mean orbit grows, under the arc's model."""
+    if arc.propagator == "two-body":
+        return orbit.mean_motion
+    return j2_drift(orbit.semi_major_axis, orbit.eccentricity, orbit.inclination).mean_anomaly
 
 
 def steer(trajectory: Trajectory, t_s: float, law: Law, aim: str) -> Impulse:

@@ -111,12 +111,6 @@ def _must_hand_over(coast: Arc, burn_s: float) -> bool:
     return coast.propagator == "ephemeris"
 
 
-def coast_at(trajectory: Trajectory, t_s: float) -> Arc:
-    """The arc in force at `t_s`, or the one that would begin there if the engine were shut down."""
-    arc = trajectory.arc_at(t_s)
-    return arc.restart(t_s, arc.state(t_s), arc.mass_kg(t_s)) if isinstance(arc, ThrustArc) else arc
-
-
 def delivered(arc: ThrustArc, from_s: float, to_s: float) -> Floats:
     """The integral of thrust over mass in km/s: its size, then its three GCRF components."""
     thrust, mass_kg, seconds = arc.thrust, arc.mass_kg(from_s), to_s - from_s

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, cross, unit
+from simulator.astro.arrays import Floats, cross, perpendicular, unit
 from simulator.astro.constants import DAY
 from simulator.astro.time import MICRO, on_clock
 from simulator.geometry.reentry import find_reentry
@@ -52,7 +52,7 @@ class _Error:
     def aimed(self, direction: Floats) -> Floats:
         if not any(self.tilts):
             return direction
-        side = unit(cross(direction, np.eye(3)[np.argmin(np.abs(direction))]))
+        side = unit(perpendicular(direction))
         return unit(direction + math.tan(self.tilts[0]) * side + math.tan(self.tilts[1]) * cross(direction, side))
 
 
@@ -87,7 +87,7 @@ class Engine:
     def fire(self, firing: Firing) -> Process[None]:
         """Fly a firing from now. After a finite one the engine stays lit, until the next one or `cut_off`."""
         craft = self._craft
-        check_ready(craft)
+        _check_ready(craft)
         if not fits_tank(craft, craft.thruster.used_kg(firing, craft.mass_kg)):
             raise NoPropellant("the propellant runs out before the action can end")
         error = self._burn.error if self._burn else _Error.drawn(craft)
@@ -106,7 +106,7 @@ class Engine:
         self._log_end(burn, burn.arc, reason if craft.now_s < burn.arc.end_s else None)
         arc, now_s = burn.arc, craft.now_s
         if craft.is_flying() and (now_s >= arc.end_s or craft.trajectory.arc_at(now_s) is arc):
-            craft.fly(arc.restart(now_s, arc.state(now_s), arc.mass_kg(now_s)), burn.event, after=arc)
+            craft.fly(arc.coasting(now_s), burn.event, after=arc)
 
     def _as_flown(self, firing: Firing, error: _Error) -> Firing:
         """The engine is timed, so a wrong thrust gives a wrong delta-v. It stops where the tank is dry."""
@@ -154,7 +154,7 @@ class Engine:
             while craft.now_s < until_s:
                 yield woken | craft.changed.wait()
                 if craft.now_s < arc.end_s:
-                    check_ready(craft)
+                    _check_ready(craft)
                     if craft.trajectory.arc_at(craft.now_s) is not arc:
                         raise Unreachable("something else changed the trajectory during the burn")
             burn.gained, burn.counted_s = burn.gained + ahead, until_s
@@ -183,7 +183,7 @@ class Engine:
         )
 
 
-def check_ready(craft: Spacecraft) -> None:
+def _check_ready(craft: Spacecraft) -> None:
     if craft.inhibited_by:
         raise Inhibited(f"the spacecraft is in {craft.inhibited_by.kind.replace('_', ' ')}")
 

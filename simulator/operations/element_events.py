@@ -4,7 +4,7 @@ from simulator.astro.arrays import norm
 from simulator.astro.constants import DAY
 from simulator.operations.journal import Event
 from simulator.operations.spacecraft import Spacecraft
-from simulator.propagation.sgp4 import STALE_AFTER_S, History, HistoryArc, Sgp4Arc, stale_message
+from simulator.propagation.sgp4 import History, HistoryArc, Sgp4Arc, stale_message, stale_time
 from simulator.scenario.catalog import ElementHistory
 
 
@@ -32,7 +32,7 @@ class ElementWatch:
                 self._check_age(arc.epoch_s, start_s, end_s)
 
     def _check_age(self, epoch_s: float, from_s: float, to_s: float) -> None:
-        t_s = from_s if abs(from_s - epoch_s) > STALE_AFTER_S else round(epoch_s + STALE_AFTER_S, 6)
+        t_s = stale_time(epoch_s, from_s)
         if self._said_stale or not (t_s == from_s or t_s < to_s):
             return
         self._said_stale = True

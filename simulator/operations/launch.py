@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.elements import Elements, true_anomaly
+from simulator.astro.elements import Elements
 from simulator.astro.sky import Sky
 from simulator.geometry.reentry import Reentry, find_reentry, reentry_before_start
 from simulator.guidance.insertion import (
@@ -71,5 +71,5 @@ def _at_epoch(craft: Spacecraft, launch: Launcher, sky: Sky, epoch_s: float) -> 
 def _in_slot(orbit: Elements, slot: Slot) -> Elements:
     """Members of a plane are spaced evenly in time."""
     if slot.phase:
-        orbit = replace(orbit, true_anomaly=true_anomaly(orbit.mean_anomaly + slot.phase, orbit.eccentricity))
+        orbit = orbit.at_mean_anomaly(orbit.mean_anomaly + slot.phase)
     return replace(orbit, raan=orbit.raan + slot.raan)

@@ -63,7 +63,7 @@ def execute(craft: Spacecraft, maneuver: Maneuver, purpose: str, cause: Event, q
             verdict = f"is left unfinished at {when}" if engine.has_fired else f"at {when} is refused"
             craft.world.tell(f"{craft.name}: {purpose} {verdict}: {refusal}.")
         return outcome
-    craft.record("action_end", cause, action=purpose, **orbit_detail(craft))
+    craft.record("action_end", cause, action=purpose, **_orbit_detail(craft))
     return Outcome()
 
 
@@ -130,7 +130,7 @@ def _shortfall(need: str, left_km_s: float) -> NoPropellant:
     return NoPropellant(f"it needs {need}, and the propellant left gives {left_km_s * 1000:,.3f} m/s")
 
 
-def orbit_detail(craft: Spacecraft) -> dict[str, Any]:
+def _orbit_detail(craft: Spacecraft) -> dict[str, Any]:
     orbit = mean_elements(craft.trajectory, craft.now_s)
     return {
         "mean_altitude_km": orbit.altitude if orbit.is_closed else None,

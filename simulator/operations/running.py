@@ -27,6 +27,8 @@ from simulator.scenario.model import Scenario, Source
 DEFAULT_LOG = "satops.db"
 _PROCESSES = "<Python processes>"
 
+Progress = Callable[[float], None]
+
 
 def run(
     scenario: Scenario | str | PathLike[str] | Mapping[str, Any],
@@ -35,7 +37,7 @@ def run(
     processes: Sequence[UserProcess] = (),
     workers: int | None = None,
     cluster: str | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Log:
     """Fly a scenario, or anything that `load` takes, and add the run to the log at `db`.
 
@@ -59,7 +61,7 @@ def resume(
     processes: Sequence[UserProcess] = (),
     workers: int | None = None,
     cluster: str | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Log:
     """Finish a stopped run; by default the latest one, with the rest of its sweep. A complete run is left alone.
 
@@ -88,7 +90,7 @@ def resume(
     return Log(path, info.id)
 
 
-def write_batches(writer: RunWriter, batches: Iterable[Batch], progress: Callable[[float], None] | None = None) -> None:
+def write_batches(writer: RunWriter, batches: Iterable[Batch], progress: Progress | None = None) -> None:
     """Write a run's batches, from its start, and set its status however that ends.
 
     What the log holds already is checked and skipped; the batches need not have the lengths they had then.

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.astro.arrays import Floats
+from simulator.astro.constants import DAY
 from simulator.astro.geodesy import geodetic
 from simulator.astro.time import MICRO, microseconds
 from simulator.geometry import eclipses, passes
@@ -21,7 +22,7 @@ from simulator.operations.element_events import ElementWatch
 from simulator.operations.journal import EDGE_KINDS, Event
 from simulator.operations.spacecraft import Spacecraft
 
-_LONGEST_MEMORY_S = 10 * 86400.0
+_LONGEST_MEMORY_S = 10 * DAY
 
 
 class Findings(NamedTuple):
@@ -113,7 +114,7 @@ class Survey:
         )
         return Findings(
             edges[edges[:, 0] >= from_s],
-            pass_rows(all_passes),
+            _pass_rows(all_passes),
             _eclipse_rows(all_eclipses),
             np.concatenate(track),
         )
@@ -136,7 +137,7 @@ def _edges(kind: str, rows: Floats, time_column: int, site_column: int | None = 
     return np.column_stack([rows[:, time_column], np.full(len(rows), EDGE_KINDS.index(kind)), rows[:, -1], stations])
 
 
-def pass_rows(found: Floats) -> Floats:
+def _pass_rows(found: Floats) -> Floats:
     found = found[np.argsort(found[:, passes.AOS], kind="stable")]
     angles = np.degrees(found[:, [passes.MAX_ELEVATION, passes.AOS_AZIMUTH, passes.LOS_AZIMUTH]])
     truncated = np.maximum(found[:, passes.CUT_AT_AOS], found[:, passes.CUT_AT_LOS])

@@ -2,7 +2,7 @@
 
 import logging
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import islice
@@ -18,15 +18,13 @@ from simulator.log.records import Batch
 from simulator.log.sweeps import add_sweep, runs_left
 from simulator.log.writer import ReplayDiffers, RunWriter
 from simulator.operations.cluster import Client, ClusterLost, connected, noticing_loss, repeat_warnings, with_warnings
-from simulator.operations.running import DEFAULT_LOG, write_batches
+from simulator.operations.running import DEFAULT_LOG, Progress, write_batches
 from simulator.operations.world import World
 from simulator.scenario.cases import Case, CaseLoader, list_cases
 from simulator.scenario.loading import Given, read_source, reload
 from simulator.scenario.model import Scenario, Source
 
 _CASES_AHEAD_PER_WORKER = 3  # keeps workers busy while a slow case holds up the writer, and bounds memory
-
-Progress = Callable[[float], None]
 
 
 def sweep(

@@ -56,7 +56,7 @@ class World:
     def batches(self, chunk_s: float | None = None) -> Iterator[Batch]:
         """Fly the run. A chunk owns its first instant; the last one owns the run's end too."""
         end_s, from_s = self.scenario.duration_s, 0.0
-        chunk_s = chunk_s or self._chunk_length_s()
+        chunk_s = chunk_s or chunk_length_s(self.scenario)
         while from_s < end_s:
             to_s = min(on_clock(from_s + chunk_s), end_s)
             is_last = to_s == end_s
@@ -67,9 +67,6 @@ class World:
             events, rows = self.journal.flush(found.edges)
             yield Batch(to_s, events, found.passes, found.eclipses, found.track, rows)
             from_s = to_s
-
-    def _chunk_length_s(self) -> float:
-        return chunk_length_s(self.scenario)
 
 
 def chunk_length_s(scenario: Scenario) -> float:

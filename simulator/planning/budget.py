@@ -95,6 +95,11 @@ def angle_between(a: Floats, b: Floats) -> float:
     return math.atan2(norm(cross(a, b)), a @ b)
 
 
+def degrees_around(pole: Floats, a: Floats, b: Floats) -> float:
+    """From `a` to `b` in their plane, counterclockwise as seen from `pole`: 0 to 360."""
+    return math.degrees(math.copysign(angle_between(a, b), cross(a, b) @ pole)) % 360
+
+
 def apsis_kick(t_s: float, x_km: float, speeds: tuple[float, float], tilts: tuple[float, float]) -> Kick:
     """A level burn on the x axis, which is the line of nodes, from one speed and inclination to another."""
     before, after = (

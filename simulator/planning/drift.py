@@ -21,6 +21,11 @@ def period_of(axis: float, mu: float = MU) -> float:
     return TAU * math.sqrt(axis**3 / mu)
 
 
+def half_ellipse_s(apsis: float, opposite: float, mu: float = MU) -> float:
+    """The time from one apsis to the other, given their radii."""
+    return period_of((apsis + opposite) / 2, mu) / 2
+
+
 def drift_axis(axis: float, angle: float, seconds: float) -> float:
     """The semi-major axis that gains `angle` in `seconds` on an orbit of `axis`; NaN if none is slow enough."""
     pace = 1 + angle / TAU * period_of(axis) / seconds

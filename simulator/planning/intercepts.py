@@ -1,6 +1,5 @@
 """Reaching a given place at a given time: Lambert's problem far off, and Clohessy-Wiltshire close by."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -9,10 +8,10 @@ import numpy as np
 
 from simulator.astro.arrays import Floats, cross, norm, unit
 from simulator.astro.constants import EARTH_RADIUS
-from simulator.astro.elements import Elements, true_anomaly
+from simulator.astro.elements import Elements
 from simulator.errors import InputError, quote
 from simulator.planning import limits
-from simulator.planning.budget import Kick, Transfer, angle_between, transfer_of
+from simulator.planning.budget import Kick, Transfer, degrees_around, transfer_of
 from simulator.planning.lambert import Conic, conics, in_line, transfer_normal
 from simulator.planning.orbit import Vector, as_vector
 from simulator.planning.relative import inertial_state, relative_state, two_impulses
@@ -139,8 +138,7 @@ def _solution(
 ) -> LambertSolution:
     fields = transfer_of("lambert", [first, last], mass_kg, isp_s)
     r1, r2, path = first.position, last.position, fields["orbits"][1]
-    sweep = math.degrees(math.copysign(angle_between(r1, r2), cross(r1, r2) @ cross(r1, conic.departure))) % 360
-    sweep += 360 * conic.revolutions
+    sweep = degrees_around(cross(r1, conic.departure), r1, r2) + 360 * conic.revolutions
     passes_perigee = path.true_anomaly_deg + sweep >= 360
     return LambertSolution(
         **fields,
@@ -205,5 +203,4 @@ def _coast(state: Floats, seconds: float) -> Floats:
             f"the first burn would put the chaser on an orbit that {fate}. "
             "Allow more time, and keep it clear of whole and half revolutions."
         )
-    anomaly = true_anomaly(orbit.mean_anomaly + orbit.mean_motion * seconds, orbit.eccentricity)
-    return replace(orbit, true_anomaly=anomaly).state()
+    return orbit.at_mean_anomaly(orbit.mean_anomaly + orbit.mean_motion * seconds).state()

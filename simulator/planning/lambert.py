@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, cross, norm, unit
+from simulator.astro.arrays import Z_AXIS, Floats, cross, lengths, norm, unit
 from simulator.astro.constants import MU
 from simulator.errors import InputError
 
-_POLE = np.array([0.0, 0.0, 1.0])
 _IN_LINE = 1e-10  # rad: closer to a straight line than this, the plane of two positions is rounding noise
 _SERIES_REACH = 0.05  # of sin^2(psi / 2): the closed form cancels inside it, and 14 terms are exact
 _SERIES_TERMS = 14
@@ -47,7 +46,7 @@ class _Triangle(NamedTuple):
 
 
 def conics(
-    r1: Floats, r2: Floats, seconds: float, pole: Floats = _POLE, most_revolutions: int = 0, mu: float = MU
+    r1: Floats, r2: Floats, seconds: float, pole: Floats = Z_AXIS, most_revolutions: int = 0, mu: float = MU
 ) -> list[Conic]:
     """Every conic that turns counterclockwise about `pole`, the one with no full revolution first.
 
@@ -66,7 +65,7 @@ def conics(
 def direct_velocities(r1: Floats, r2: Floats, seconds: Floats, pole: Floats, mu: float) -> tuple[Floats, Floats]:
     """Departure and arrival velocities for rows of problems, each with no full revolution."""
     normal = np.cross(r1, r2)
-    normal /= np.copysign(_lengths(normal), normal @ pole)[:, None]
+    normal /= np.copysign(lengths(normal), normal @ pole)[:, None]
     triangle = _triangle(r1, r2, normal)
     return _velocities(triangle, _direct_root(triangle.shape, triangle.scaled(seconds, mu)), mu)
 
@@ -86,14 +85,10 @@ def transfer_normal(r1: Floats, r2: Floats, pole: Floats) -> Floats:
     return unit(cross(cross(r1, pole), r1))
 
 
-def _lengths(vectors: Floats) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
-
-
 def _triangle(r1: Floats, r2: Floats, normal: Floats) -> _Triangle:
-    first, second, chord = _lengths(r1), _lengths(r2), _lengths(r2 - r1)
+    first, second, chord = lengths(r1), lengths(r2), lengths(r2 - r1)
     semiperimeter = (first + second + chord) / 2
-    half_cos = _lengths(r1 / first[:, None] + r2 / second[:, None]) / 2
+    half_cos = lengths(r1 / first[:, None] + r2 / second[:, None]) / 2
     way = np.einsum("ij,ij->i", np.cross(r1, r2), normal)
     shape = np.copysign(np.sqrt(first * second) * half_cos / semiperimeter, way)
     return _Triangle(r1, r2, normal, chord, semiperimeter, shape)
@@ -181,11 +176,11 @@ def _circling_roots(shape: Floats, time: Floats, most_revolutions: int) -> list[
 
 def _velocities(triangle: _Triangle, x: Floats, mu: float) -> tuple[Floats, Floats]:
     r1, r2, normal, chord, semiperimeter, shape = triangle
-    first, second = _lengths(r1), _lengths(r2)
+    first, second = lengths(r1), lengths(r2)
     up1, up2 = r1 / first[:, None], r2 / second[:, None]
     y = np.sqrt(1 - shape**2 * (1 - x * x))
     scale, lean = np.sqrt(mu * semiperimeter / 2), (first - second) / chord
-    momentum = scale * np.sqrt(first * second) * _lengths(up2 - up1) / chord * (y + shape * x)
+    momentum = scale * np.sqrt(first * second) * lengths(up2 - up1) / chord * (y + shape * x)
     climb1 = scale * (shape * y - x - lean * (shape * y + x))
     climb2 = -scale * (shape * y - x + lean * (shape * y + x))
     return (

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 
 from simulator.astro.arrays import Floats, cross, norm
 from simulator.astro.constants import EARTH_RADIUS, MU
 from simulator.astro.elements import Elements
+from simulator.astro.time import timescale, with_zone
 from simulator.errors import InputError
 from simulator.planning import limits
 from simulator.planning.drift import period_of
@@ -47,10 +48,6 @@ class Orbit:
 def as_vector(parts: Floats) -> Vector:
     x, y, z = (parts + 0.0).tolist()  # adding zero turns -0.0 into 0.0
     return x, y, z
-
-
-def state_of(orbit: Orbit) -> Floats:
-    return np.array([*orbit.position_km, *orbit.velocity_km_s])
 
 
 def orbit_through(state: Floats) -> Orbit:
@@ -143,6 +140,4 @@ def _semi_latus_rectum(axis: float | None, parameter: float | None, eccentricity
 def _equator_of(epoch: datetime | None) -> Floats:
     if epoch is None:
         return np.eye(3)
-    from simulator.astro.time import timescale
-
-    return np.asarray(timescale().from_datetime(epoch if epoch.tzinfo else epoch.replace(tzinfo=UTC)).M)
+    return np.asarray(timescale().from_datetime(with_zone(epoch)).M)

@@ -3,11 +3,9 @@
 import math
 from typing import NamedTuple
 
-from simulator.astro.constants import AU, EARTH_RADIUS, MU
+from simulator.astro.constants import AU, EARTH_RADIUS, MU, SUN_MU
 from simulator.errors import InputError, quote, suggest
-from simulator.planning.drift import period_of
-
-SUN_MU = 1.32712440041e11
+from simulator.planning.drift import half_ellipse_s, period_of
 
 
 class Planet(NamedTuple):
@@ -62,4 +60,4 @@ def synodic_period(home: Planet, goal: Planet) -> float:
 
 
 def hohmann_seconds(home: Planet, goal: Planet) -> float:
-    return period_of((home.distance + goal.distance) / 2, SUN_MU) / 2
+    return half_ellipse_s(home.distance, goal.distance, SUN_MU)

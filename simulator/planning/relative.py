@@ -10,7 +10,6 @@ import numpy as np
 from simulator.astro.arrays import Floats, cross, norm, unit
 from simulator.errors import InputError
 
-_NO_OFFSET = np.zeros(3)
 _NO_CONTROL = 1e-9  # of the strongest direction: a burn moves the end point less than this by rounding alone
 _REACHED_KM = 1e-6
 
@@ -54,7 +53,7 @@ def transition(motion: float, seconds: float) -> Floats:
     )
 
 
-def two_impulses(relative: Floats, motion: float, seconds: float, offset: Floats = _NO_OFFSET) -> tuple[Floats, Floats]:
+def two_impulses(relative: Floats, motion: float, seconds: float, offset: Floats) -> tuple[Floats, Floats]:
     """The burn now that reaches `offset` after `seconds`, and the burn there that stops, on the target's axes."""
     carry = transition(motion, seconds)
     miss = offset - (carry @ relative)[:3]

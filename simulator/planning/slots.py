@@ -10,7 +10,7 @@ from simulator.errors import InputError
 from simulator.planning import limits
 from simulator.planning.budget import Transfer, TransferFields, apsis_kick, transfer_of
 from simulator.planning.disposal import DISPOSAL_PERIGEE_ALTITUDE, goes_to_graveyard, graveyard_height, iadc_height
-from simulator.planning.drift import Phasing, period_of, phasing
+from simulator.planning.drift import Phasing, half_ellipse_s, phasing
 from simulator.planning.speeds import apsis_speed, circular_speed, hohmann_speeds
 
 
@@ -124,7 +124,7 @@ def _climb(radius: float, cr: float, ratio: float, mass_kg: float | None, isp_s:
     if radius >= graveyard:
         raise InputError(f"the orbit is already above the graveyard, at {graveyard - EARTH_RADIUS:,.1f} km.")
     first, second = hohmann_speeds(radius, graveyard)
-    climb_s = period_of((radius + graveyard) / 2) / 2
+    climb_s = half_ellipse_s(radius, graveyard)
     kicks = apsis_kick(0.0, radius, first, (0, 0)), apsis_kick(climb_s, -graveyard, second, (0, 0))
     return Disposal(
         **transfer_of("dispose", kicks, mass_kg, isp_s),

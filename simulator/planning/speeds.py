@@ -23,15 +23,15 @@ def turning_cost(before: float, after: float, turn: float) -> float:
     return math.sqrt((after - before) ** 2 + 4 * before * after * math.sin(turn / 2) ** 2)
 
 
-def best_first_turn(first: tuple[float, float], second: tuple[float, float], turn: float) -> float:
-    """How much of `turn` to make in the first of two burns, each given as (speed before, speed after)."""
+def best_first_turn(first: SpeedChange, second: SpeedChange, turn: float) -> float:
+    """How much of `turn` to make in the first of two burns."""
+    if turn == 0:
+        return 0.0
     from scipy.optimize import minimize_scalar
 
     def cost(share: float) -> float:
         return turning_cost(*first, share * turn) + turning_cost(*second, (1 - share) * turn)
 
-    if turn == 0:
-        return 0.0
     # The cost can have a minimum near each end, so a scan picks the valley first.
     best = min(range(_SPLIT_SAMPLES + 1), key=lambda k: cost(k / _SPLIT_SAMPLES))
     bounds = max(best - 1, 0) / _SPLIT_SAMPLES, min(best + 1, _SPLIT_SAMPLES) / _SPLIT_SAMPLES

@@ -11,7 +11,7 @@ from simulator.astro.elements import Elements
 from simulator.errors import InputError
 from simulator.planning import limits
 from simulator.planning.budget import Burn, Kick, Transfer, apsis_kick, budget_of, transfer_of
-from simulator.planning.drift import period_of
+from simulator.planning.drift import half_ellipse_s
 from simulator.planning.edelbaum import LARGEST_TURN, spiral_cost, spiral_progress, spiral_yaw
 from simulator.planning.orbit import orbit_through
 from simulator.planning.rocket import burn_seconds
@@ -65,7 +65,7 @@ def hohmann(
     between = old + best_first_turn(first, second, turn)
     kicks = (
         apsis_kick(0.0, start, first, (old, between)),
-        apsis_kick(period_of((start + end) / 2) / 2, -end, second, (between, new)),
+        apsis_kick(half_ellipse_s(start, end), -end, second, (between, new)),
     )
     in_plane = turning_cost(*first, 0) + turning_cost(*second, 0)
     low, high = (first, second) if start <= end else (second, first)
@@ -97,7 +97,7 @@ def bielliptic(
         )
     old, new = limits.inclinations(from_inclination_deg, to_inclination_deg)
     first, second, third = bielliptic_speeds(start, via, end)
-    up_s, down_s = (period_of((radius + via) / 2) / 2 for radius in (start, end))
+    up_s, down_s = (half_ellipse_s(radius, via) for radius in (start, end))
     kicks = (
         apsis_kick(0.0, start, first, (old, old)),
         apsis_kick(up_s, -via, second, (old, new)),

@@ -2,20 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Literal
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, cross
+from simulator.astro.arrays import Floats
 from simulator.astro.bodies import DE421_SPAN_JD, de421
-from simulator.astro.constants import DAY
-from simulator.astro.time import UNIX_EPOCH_JD, timescale
+from simulator.astro.constants import DAY, SUN_MU
+from simulator.astro.time import UNIX_EPOCH_JD, timescale, with_zone
 from simulator.errors import InputError, quote
 from simulator.planning import limits
-from simulator.planning.budget import angle_between
+from simulator.planning.budget import degrees_around
 from simulator.planning.lambert import direct_velocities
-from simulator.planning.planets import SUN_MU, Planet, hohmann_seconds, route, synodic_period
+from simulator.planning.planets import Planet, hohmann_seconds, route, synodic_period
 
 Goal = Literal["c3", "arrival", "sum"]
 
@@ -110,7 +110,7 @@ def porkchop(
 
 
 def _unix_s(date: datetime) -> float:
-    seconds = (date if date.tzinfo else date.replace(tzinfo=UTC)).timestamp()
+    seconds = with_zone(date).timestamp()
     if not _FIRST_S <= seconds <= _LAST_S:
         raise InputError(f"{date:%Y-%m-%d} is outside the ephemeris: {_utc(_FIRST_S)[:10]} to {_utc(_LAST_S)[:10]}.")
     return seconds
@@ -178,7 +178,7 @@ def _summary(home: Planet, goal: Planet, grid: _Grid, minimize: Goal, max_c3: fl
         departure_utc=_utc(depart),
         arrival_utc=_utc(arrive),
         time_s=float(arrive - depart),
-        transfer_angle_deg=math.degrees(math.copysign(angle_between(r1, r2), cross(r1, r2) @ _ECLIPTIC_POLE)) % 360,
+        transfer_angle_deg=degrees_around(_ECLIPTIC_POLE, r1, r2),
         c3_km2_s2=c3,
         departure_v_inf_km_s=math.sqrt(c3),
         arrival_v_inf_km_s=float(grid.arrival_speed[row, column]),

@@ -2,7 +2,8 @@
 
 import math
 
-from simulator.astro.constants import EARTH_RADIUS, FLATTENING, MU
+from simulator.astro.constants import EARTH_RADIUS, FLATTENING
+from simulator.astro.elements import axis_for
 from simulator.astro.time import MICRO
 from simulator.astro.weather import SpaceWeather
 from simulator.propagation.air_table import TOP_KM, mean_density
@@ -20,7 +21,7 @@ def drag_area_per_kg(elements: ElementSet, weather: SpaceWeather) -> float:
     B* is fitted to the real decay in a fixed atmosphere, which at 800 km is some twenty times too thick.
     So it is the product with the density that carries over, and not B* itself.
     """
-    axis = (MU / elements.mean_motion**2) ** (1 / 3)
+    axis = axis_for(elements.mean_motion)
     perigee_km = max(axis * (1 - elements.eccentricity) - EARTH_RADIUS, _LOWEST_PERIGEE_KM)
     if elements.bstar <= 0 or perigee_km >= TOP_KM:
         return 0.0

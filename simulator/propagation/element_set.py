@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -149,6 +149,12 @@ class ElementSet:
             arg_perigee=(perigee - self._sense * raan) % TAU,
             mean_anomaly=(x[5] - perigee) % TAU,
         )
+
+
+def in_epoch_order(sets: Iterable[ElementSet]) -> list[ElementSet]:
+    """Of sets with one epoch, the last wins."""
+    by_epoch = {each.epoch: each for each in sets}
+    return [by_epoch[epoch] for epoch in sorted(by_epoch)]
 
 
 def _equinoctial(mean_motion: float, orbit: Elements | ElementSet, sense: int) -> Floats:

@@ -1,21 +1,20 @@
 """Mean elements: the osculating ones, averaged over a revolution of the real flight."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from simulator.astro.arrays import Floats, unit
 from simulator.astro.compiled import kernel
-from simulator.astro.constants import EARTH_RADIUS, MU, TAU
-from simulator.astro.elements import Elements, eccentric_anomaly, true_anomaly
+from simulator.astro.constants import DAY, EARTH_RADIUS, MU, TAU
+from simulator.astro.elements import Elements, eccentric_anomaly
 from simulator.planning.secular import j2_drift
 from simulator.propagation.forces import OBLATE
-from simulator.propagation.numerical import NumericalArc, ThrustArc
+from simulator.propagation.numerical import NumericalArc
 from simulator.propagation.trajectory import Arc, Trajectory
 
 _SAMPLES = 96  # evenly in eccentric anomaly, which resolves the perigee up to an eccentricity of 0.95
-_LONGEST_AVERAGE_S = 10 * 86400.0  # farther out, the Moon and Sun leave no orbit to average over
+_LONGEST_AVERAGE_S = 10 * DAY  # farther out, the Moon and Sun leave no orbit to average over
 # Below this eccentricity, J2's ripple repeats from node to node; above it, from perigee to perigee.
 _NEARLY_CIRCULAR = 0.05
 _THICK_AIR_KM = 150.0
@@ -56,7 +55,7 @@ def _coasting(arc: Arc, t_s: float, orbit: Elements) -> Arc:
     """Without the thrust or the plunge that would leave no one orbit to average."""
     if arc.propagator in ("numerical", "sgp4") and orbit.perigee_radius < EARTH_RADIUS + _THICK_AIR_KM:
         return NumericalArc(arc.sky, t_s, arc.state(t_s), arc.mass_kg(t_s), OBLATE)
-    return arc.restart(t_s, arc.state(t_s), arc.mass_kg(t_s)) if isinstance(arc, ThrustArc) else arc
+    return arc.coasting(t_s)
 
 
 def _revolution(orbit: Elements) -> tuple[Floats, Floats]:
@@ -79,7 +78,7 @@ def _average(near: Elements, states: Floats, offsets: Floats, weights: Floats) -
     lead = means[7]
     mean_direction = math.cos(lead) * basis[0] + math.sin(lead) * basis[1]
     orbit = Elements.from_vectors(float(means[0]), means[1:4], unit(means[4:7]), mean_direction)
-    return replace(orbit, true_anomaly=true_anomaly(orbit.true_anomaly, orbit.eccentricity))
+    return orbit.at_mean_anomaly(orbit.true_anomaly)
 
 
 @kernel

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.constants import DAY
+from simulator.astro.constants import DAY, HOUR
 from simulator.astro.sky import Sky, SkyTable
-from simulator.astro.time import MICRO
+from simulator.astro.time import DAY_US, MICRO
 from simulator.propagation.air_table import NO_AIR, day_table, fit_levels_around
 from simulator.propagation.forces import Forces, Thrust
 from simulator.propagation.gravity import harmonics
@@ -26,7 +26,7 @@ class NumericalArc(Arc):
 
     failure = "the integrator could not go on"
     thrust = _NO_THRUST
-    longest_step_s = 6 * 3600.0
+    longest_step_s = 6 * HOUR
 
     def __init__(self, sky: Sky, start_s: float, state: Floats, mass_kg: float, forces: Forces) -> None:
         super().__init__(sky, start_s, mass_kg)
@@ -69,6 +69,9 @@ class ThrustArc(NumericalArc):
 
     def restart(self, t_s: float, state: Floats, mass_kg: float) -> Arc:
         return self._coast.restart(t_s, state, mass_kg)
+
+    def coasting(self, t_s: float) -> Arc:
+        return self.restart(t_s, self.state(t_s), self.mass_kg(t_s))
 
 
 class _Steps:
@@ -134,6 +137,6 @@ class _Steps:
 
 def _day_at(sky: Sky, t_s: float) -> tuple[int, float]:
     """The UTC day, counted from 1970, and the time at which it begins. Leap seconds in the run are ignored."""
-    first_day, into_day_us = divmod(sky.start.unix_us, round(DAY) * MICRO)
+    first_day, into_day_us = divmod(sky.start.unix_us, DAY_US)
     days = math.floor((t_s + into_day_us / MICRO) / DAY)
     return first_day + days, days * DAY - into_day_us / MICRO

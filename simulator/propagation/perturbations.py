@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 from simulator.astro.arrays import Floats
 from simulator.astro.compiled import subkernel
-from simulator.astro.constants import AU, EARTH_RATE
+from simulator.astro.constants import AU, EARTH_RATE, MOON_MU, SUN_MU
 from simulator.astro.sky import EQUINOXES, GMST, MOON, POLE, SUN
 from simulator.propagation.air_table import table_density
 from simulator.propagation.forces import Vector
 from simulator.propagation.gravity import field
 from simulator.propagation.sunlight import PRESSURE_N_M2, disks, lit_share
-
-SUN_MU, MOON_MU = 132712440040.944, 4902.800076  # km3/s2, of DE421
 
 # A row for one instant holds the sky table's columns up to the Moon's, and then these.
 SKY_COLUMNS = MOON + 3

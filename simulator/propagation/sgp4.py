@@ -12,10 +12,11 @@ from typing import Literal
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.constants import DAY, EARTH_RADIUS, MU, REENTRY_ALTITUDE, TAU
+from simulator.astro.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, TAU
+from simulator.astro.elements import axis_for
 from simulator.astro.sky import Sky
 from simulator.astro.time import Instant, on_clock
-from simulator.propagation.element_set import ElementSet
+from simulator.propagation.element_set import ElementSet, in_epoch_order
 from simulator.propagation.forces import Forces
 from simulator.propagation.numerical import NumericalArc
 from simulator.propagation.trajectory import Arc
@@ -69,7 +70,7 @@ class History:
 
     def __init__(self, sky: Sky, sets: Sequence[ElementSet], switch: Switch) -> None:
         self.sky = sky
-        self.sets = _in_order(sets)
+        self.sets = in_epoch_order(sets)
         epochs = [each.epoch.since(sky.start) for each in self.sets]
         switches_s = [on_clock((a + b) / 2) if switch == "nearest" else b for a, b in pairwise(epochs)]
         self._turns = [(-math.inf, self.sets[0])]
@@ -109,6 +110,11 @@ class HistoryArc(Sgp4Arc):
         return HistoryArc(self.history, self.end_s, self.start_mass_kg, self.forces)
 
 
+def stale_time(epoch_s: float, from_s: float) -> float:
+    """The first time, from `from_s` on, at which a set is too far from its epoch."""
+    return from_s if abs(from_s - epoch_s) > STALE_AFTER_S else on_clock(epoch_s + STALE_AFTER_S)
+
+
 def stale_message(name: str, epoch: Instant) -> str:
     return (
         f"{name}: elements with epoch {epoch.utc} are used more than {STALE_AFTER_S / DAY:.0f} days from it, "
@@ -121,7 +127,7 @@ def flyable_sets(sets: Sequence[ElementSet], switch: Switch) -> tuple[list[Eleme
 
     The next set that does fly shows that the object was still in orbit. With none, the decay is real.
     """
-    *earlier, last = _in_order(sets)
+    *earlier, last = in_epoch_order(sets)
     kept, dropped = [last], list[ElementSet]()
     is_in_orbit_later = _flies(last, 0.0, 0.0)
     for index in reversed(range(len(earlier))):
@@ -134,14 +140,9 @@ def flyable_sets(sets: Sequence[ElementSet], switch: Switch) -> tuple[list[Eleme
     return kept[::-1], dropped[::-1]
 
 
-def _in_order(sets: Sequence[ElementSet]) -> list[ElementSet]:
-    by_epoch = {each.epoch: each for each in sets}  # of sets with one epoch, the last wins
-    return [by_epoch[epoch] for epoch in sorted(by_epoch)]
-
-
 def _flies(elements: ElementSet, from_s: float, to_s: float) -> bool:
     """Past a decay SGP4 gives no state, or one that is far outside the orbit."""
-    axis, lowest = (MU / elements.mean_motion**2) ** (1 / 3), EARTH_RADIUS + REENTRY_ALTITUDE
+    axis, lowest = axis_for(elements.mean_motion), EARTH_RADIUS + REENTRY_ALTITUDE
     radii = np.linalg.norm(elements.teme(from_s + (to_s - from_s) * _SCREEN)[0], axis=1)
     highest = _FAR_OUTSIDE * axis * (1 + elements.eccentricity)
     return bool(axis * (1 - elements.eccentricity) > lowest and radii.min() > lowest and radii.max() < highest)

@@ -48,6 +48,13 @@ class Arc(ABC):
         state: Floats = self.states(np.array([t_s], float))[0]
         return state
 
+    def has_state(self, t_s: float) -> bool:
+        return bool(np.isfinite(self.state(t_s)).all())
+
+    def coasting(self, t_s: float) -> Arc:
+        """The arc that goes on from `t_s` with the engine off."""
+        return self
+
     def fixed_positions(self, t_s: Floats) -> Floats:
         """ITRF positions, shaped (n, 3)."""
         return np.ascontiguousarray(self.sky.from_gcrf("ITRF", t_s, self.states(t_s))[:, :3])
@@ -89,6 +96,10 @@ class Trajectory:
     def arc_at(self, t_s: float) -> Arc:
         return self._arcs[self._index(t_s)]
 
+    def coast_at(self, t_s: float) -> Arc:
+        """The arc in force at `t_s`, or the one that would begin there if the engine were shut down."""
+        return self.arc_at(t_s).coasting(t_s)
+
     def arc_before(self, t_s: float) -> Arc:
         """The arc that leads up to `t_s`."""
         self._index(t_s)
@@ -105,6 +116,9 @@ class Trajectory:
 
     def state(self, t_s: float) -> Floats:
         return self.arc_at(t_s).state(t_s)
+
+    def has_state(self, t_s: float) -> bool:
+        return self.arc_at(t_s).has_state(t_s)
 
     def states(self, t_s: Floats) -> Floats:
         """States, shaped (n, 6), at times in rising order."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.constants import DAY
+from simulator.astro.constants import DAY, TAU
 from simulator.guidance.keepers.law import Return
 
 # Shares of the tolerance.
@@ -24,6 +24,12 @@ class Errors(NamedTuple):
 
     t_s: Floats
     values: Floats
+
+    @classmethod
+    def of_angles(cls, t_s: Floats, angles: Floats) -> "Errors":
+        """Without jumps, from a first value within half a turn of zero."""
+        values = np.unwrap(angles)
+        return cls(t_s, values - TAU * np.rint(values[0] / TAU)).finite()
 
     def since(self, t_s: float) -> "Errors":
         first = int(self.t_s.searchsorted(t_s))

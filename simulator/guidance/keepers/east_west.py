@@ -54,8 +54,7 @@ class EastWestKeeper(DriftKeeper):
         sky = trajectory.sky
         greenwich = np.einsum("nij,nj->ni", sky.rotations("TOD", times), sky.rotations("ITRF", times)[:, 0])
         turned = np.arctan2(greenwich[:, 1], greenwich[:, 0])
-        errors = np.unwrap(angles_along(trajectory, times, True) - turned - self.longitude)
-        return Errors(times, errors - TAU * np.rint(errors[0] / TAU)).finite()
+        return Errors.of_angles(times, angles_along(trajectory, times, True) - turned - self.longitude)
 
     def steering(self, pilot: Pilot, layout: Layout) -> Steering:
         return _SunPointing(pilot.trajectory, layout, _SWING_SHARE * self.band(pilot).aim / 2)

@@ -89,7 +89,7 @@ class Keeper(Protocol):
 
 
 def closed_orbit(trajectory: Trajectory, t_s: float) -> Elements:
-    if not np.isfinite(trajectory.state(t_s)).all():
+    if not trajectory.has_state(t_s):
         raise Unreachable("the spacecraft reenters before the burn")
     orbit = mean_elements(trajectory, t_s)
     if not orbit.is_closed:

@@ -11,14 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.astro.constants import DAY, EARTH_RATE, GEO_RADIUS, TAU
+from simulator.astro.constants import DAY, EARTH_RATE, GEO_RADIUS, MOON_MU, SUN_MU, TAU
 from simulator.astro.geodesy import geodetic
 from simulator.guidance.keepers.band import Band, Errors, Exit
 from simulator.guidance.keepers.east_west import SAMPLE_STEP_S, SIDEREAL_DAY_S
 from simulator.guidance.keepers.law import Correction, Push, closed_orbit
 from simulator.guidance.keepers.trains import LONGEST_ARC, acceleration
 from simulator.guidance.steps import Pilot, TooWeak
-from simulator.propagation.perturbations import MOON_MU, SUN_MU
 from simulator.propagation.trajectory import Trajectory
 
 Tilts = NDArray[np.complex128]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.astro.arrays import Floats, wrap
-from simulator.astro.constants import TAU
 from simulator.astro.elements import Elements
 from simulator.guidance.keepers.band import Band, Errors
 from simulator.guidance.keepers.drift import DriftKeeper
@@ -45,7 +44,7 @@ class PhaseKeeper(DriftKeeper):
         return Band.of(self.tolerance, pilot.thruster.size_error)
 
     def _target_orbit(self, t_s: float) -> Elements:
-        is_flying = np.isfinite(self.target.trajectory.state(t_s)).all()
+        is_flying = self.target.trajectory.has_state(t_s)
         orbit = mean_elements(self.target.trajectory, t_s) if is_flying else None
         if orbit is None or not orbit.is_closed:
             raise Unreachable(f"{self.target_name} is no longer in orbit")
@@ -60,8 +59,7 @@ class PhaseKeeper(DriftKeeper):
         times = np.arange(from_s, to_s + step_s, step_s)
         is_flat = min(math.sin(orbit.inclination), math.sin(self._target_orbit(from_s).inclination)) < _FLAT
         lead = angles_along(trajectory, times, is_flat) - angles_along(self.target.trajectory, times, is_flat)
-        errors = np.unwrap(lead - self.angle)
-        return Errors(times, errors - TAU * np.rint(errors[0] / TAU)).finite()
+        return Errors.of_angles(times, lead - self.angle)
 
     def steering(self, pilot: Pilot, layout: Layout) -> Steering:
         """The lead has no ripple when both pass their perigees at once, on orbits of one shape."""

@@ -12,7 +12,7 @@ from simulator.astro.constants import DAY, MU, TAU
 from simulator.astro.elements import Elements
 from simulator.guidance.keepers.law import Push, closed_orbit
 from simulator.guidance.steps import Pilot, TooWeak
-from simulator.planning.secular import j2_drift
+from simulator.guidance.targeting import anomaly_rate
 
 LONGEST_ARC = math.radians(40)  # of one burn; a little short of where the engine's burns get split
 _DENSE_BURNS = 8  # a revolution, when the engine has to run nearly all the time
@@ -45,9 +45,7 @@ class Layout:
     @classmethod
     def at(cls, pilot: Pilot, from_s: float, pull: float) -> "Layout":
         orbit, most = closed_orbit(pilot.trajectory, from_s), acceleration(pilot)
-        rate = j2_drift(orbit.semi_major_axis, orbit.eccentricity, orbit.inclination).mean_anomaly
-        is_keplerian = pilot.trajectory.arc_at(from_s).propagator == "two-body"
-        layout = cls(orbit, from_s, orbit.mean_motion if is_keplerian else rate, most, abs(pull))
+        layout = cls(orbit, from_s, anomaly_rate(pilot.trajectory.arc_at(from_s), orbit), most, abs(pull))
         duty = layout.longest_burn_s / orbit.period if layout.is_elliptical else _DENSE_DUTY
         if abs(pull) > duty * most:
             raise TooWeak(

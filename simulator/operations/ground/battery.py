@@ -2,10 +2,9 @@
 
 import math
 
+from simulator.astro.constants import HOUR
 from simulator.astro.time import MICRO
 from simulator.scenario.ground import BatteryKeys
-
-_HOUR_S = 3600.0
 
 
 class Battery:
@@ -28,7 +27,7 @@ class Battery:
         load = keys.safe_load if self.is_low and keys.safe_load is not None else keys.load
         net_w = keys.solar_power * is_sunlit - load - keys.transmit_load * is_transmitting
         is_pinned = self.charge_wh == (keys.capacity if net_w > 0 else 0.0)
-        self.slope = 0.0 if is_pinned else net_w / _HOUR_S
+        self.slope = 0.0 if is_pinned else net_w / HOUR
 
     def next_change(self) -> int | None:
         """The microsecond at which it reaches the next level that matters."""

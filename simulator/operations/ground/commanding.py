@@ -1,15 +1,15 @@
 """Commands that must go up in a contact: `commanding: ground`."""
 
-from simulator.astro.time import MICRO, microseconds
+from simulator.astro.time import DAY_US, HOUR_US, MICRO, microseconds
 from simulator.operations.clock import Process
 from simulator.operations.ground.network import Network
 from simulator.operations.ground.stations import Client, Contact
 from simulator.operations.journal import Event
 
 # Commands go up at a contact's start. In a pass this long the next start may never come, so they go up at once.
-_LIVE_PASS = 3600 * MICRO
+_LIVE_PASS = HOUR_US
 # Past the bookings, a contact is looked for in ever longer spans before the deadline, the first this long.
-_FIRST_SEARCH = 24 * 3600 * MICRO
+_FIRST_SEARCH = DAY_US
 
 
 class GroundCommanding:

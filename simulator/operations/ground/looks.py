@@ -9,6 +9,7 @@ from simulator.astro.arrays import Floats
 from simulator.astro.sky import Sky
 from simulator.astro.time import microseconds
 from simulator.geometry import passes
+from simulator.geometry.forecast import passes_along
 from simulator.geometry.path import Path
 from simulator.geometry.sites import pack_sites
 from simulator.scenario.model import Target
@@ -39,8 +40,7 @@ class LookFinder:
 
     def looks(self, path: Path, from_s: float, to_s: float, goes_on: bool) -> list[Look]:
         """The looks along a path after `from_s`, in order. They replace those found before."""
-        tracker = passes.PassTracker(self._list.sites)
-        found = np.concatenate([tracker.follow(path), tracker.finish(to_s)])
+        found = passes_along(path, self._list.sites, to_s)
         before = self._peaks
         done = before[(before[:, passes.TCA] <= from_s) & (before[:, passes.LOS] >= from_s), passes.SITE]
         is_done = (found[:, passes.CUT_AT_AOS] == 1) & np.isin(found[:, passes.SITE], done)

@@ -8,7 +8,7 @@ from enum import IntEnum
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from simulator.astro.time import MICRO, microseconds
+from simulator.astro.time import HOUR_US, MICRO, microseconds
 from simulator.operations.ground.alarm import Alarm
 from simulator.operations.ground.board import Booking, Situation
 from simulator.operations.ground.occupancy import Occupancy
@@ -19,13 +19,12 @@ from simulator.operations.ground.stations import Client, Contact, Station
 if TYPE_CHECKING:
     from simulator.operations.world import World
 
-_HOUR = 3600 * MICRO
 # A booking is firm for a period, and looks half as far again, so that it ends where a good one can go on.
-_LONGEST_PERIOD = 12 * _HOUR
+_LONGEST_PERIOD = 12 * HOUR_US
 # Each burn has everything booked again. With this many passes to book, burns shorten the period.
 _MANY_REQUESTS = 500
-_SHORTEST_PERIOD = 1 * _HOUR
-_LEAST_LOOK_AHEAD = 1 * _HOUR
+_SHORTEST_PERIOD = HOUR_US
+_LEAST_LOOK_AHEAD = HOUR_US
 
 
 class _Duty(IntEnum):

@@ -4,10 +4,9 @@ import math
 from collections import deque
 from functools import partial
 
-import numpy as np
-
-from simulator.astro.time import MICRO, microseconds, on_clock
+from simulator.astro.time import HOUR_US, MICRO, microseconds, on_clock
 from simulator.geometry import eclipses
+from simulator.geometry.forecast import eclipses_along
 from simulator.geometry.reentry import flown_path
 from simulator.log.ground_records import DeliveryRow, LookRow, OnboardRow
 from simulator.operations.ground.alarm import Alarm
@@ -18,7 +17,7 @@ from simulator.operations.journal import Event
 from simulator.operations.spacecraft import Gauge, Spacecraft
 
 # Forecasts double in length while no burn voids them, so little is searched in vain.
-_FIRST_FORECAST = 6 * 3600 * MICRO
+_FIRST_FORECAST = 6 * HOUR_US
 _LONGEST_FORECAST = 16 * _FIRST_FORECAST
 _NO_BITS = None, None, None, None
 
@@ -104,8 +103,7 @@ class Onboard:
         self._forecast_until = self._run_end if reentry else until
         self._forecast_length = min(2 * self._forecast_length, _LONGEST_FORECAST)
         if self._battery:
-            tracker = eclipses.EclipseTracker()
-            found = np.concatenate([tracker.follow(path), tracker.finish(to_s)])
+            found = eclipses_along(path, to_s)
             self._shadow_edges = deque(map(microseconds, found[:, [eclipses.ENTRY, eclipses.EXIT]].ravel().tolist()))
         if self._finder:
             self._looks = deque(self._finder.looks(path, craft.now_s, to_s, self._forecast_until < self._run_end))

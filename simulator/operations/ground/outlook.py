@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.astro.time import MICRO, microseconds
+from simulator.astro.time import HOUR_US, MICRO, microseconds
 from simulator.geometry import passes
+from simulator.geometry.forecast import passes_along
 from simulator.geometry.reentry import flown_path
 from simulator.operations.ground.board import Request
 from simulator.operations.journal import Event
 from simulator.operations.spacecraft import Spacecraft
 
 # No pass of a Molniya or a navigation orbit is this long, so one that is belongs to a spacecraft that hovers.
-_NEVER_SETS = 12 * 3600 * MICRO
-_SHORTEST_HOVERING_RUN = 3600 * MICRO  # in a shorter run, an ordinary pass can last from start to end
+_NEVER_SETS = 12 * HOUR_US
+_SHORTEST_HOVERING_RUN = HOUR_US  # in a shorter run, an ordinary pass can last from start to end
 _SAME_PASS = 1 * MICRO  # a burn at the very edge of a pass moves that edge by a hair, which makes no new pass
 
 
@@ -64,9 +65,7 @@ class Outlook:
     def search(self, start: int, end: int) -> tuple[list[list[int]], bool]:
         """Station, AOS and LOS of each pass in a span, and whether the spacecraft reenters in it."""
         path, reentry = flown_path(self._craft.trajectory, start / MICRO, end / MICRO)
-        tracker = passes.PassTracker(self._craft.world.sites)
-        rows = np.concatenate([tracker.follow(path), tracker.finish(reentry.t_s if reentry else end / MICRO)])
-        rows = rows[np.lexsort((rows[:, passes.SITE], rows[:, passes.AOS]))]
+        rows = passes_along(path, self._craft.world.sites, reentry.t_s if reentry else end / MICRO)
         found = rows[:, [passes.SITE, passes.AOS, passes.LOS]] * [1, MICRO, MICRO]
         return np.rint(found).astype(np.int64).tolist(), reentry is not None
 

@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
-from simulator.astro.time import MICRO
+from simulator.astro.time import HOUR_US
 from simulator.operations.ground import chains
 from simulator.operations.ground.board import Board, Booking, Facility, Request, Situation
 from simulator.operations.ground.chains import Slot, Terms, total
 
-_LONG_SLOT = 3600 * MICRO  # a rival's whole pass fits inside one, so it is worth interrupting
+_LONG_SLOT = HOUR_US  # a rival's whole pass fits inside one, so it is worth interrupting
 
 
 def book(requests: Iterable[Request], facilities: Sequence[Facility], situation: Situation) -> list[Booking]:

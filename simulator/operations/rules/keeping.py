@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict, deque
 
-from simulator.astro.constants import DAY
+from simulator.astro.constants import DAY, HOUR
 from simulator.astro.time import on_clock
 from simulator.guidance.keepers.altitude import AltitudeKeeper
 from simulator.guidance.keepers.ground_track import GroundTrackKeeper
@@ -19,7 +19,7 @@ from simulator.operations.rules.standing import Standing
 from simulator.scenario.rules import KeepAltitude, KeepGroundTrack, KeepPhase, KeepSlot
 
 _LOOK_S, _LONGEST_LOOK_S = 4 * DAY, 64 * DAY  # the longer one is for a spacecraft that is seldom in contact
-_ASK_AGAIN_S = 3 * 3600.0  # less than the least time for which contacts are booked ahead
+_ASK_AGAIN_S = 3 * HOUR  # less than the least time for which contacts are booked ahead
 _MOST_AT_ONE_POINT = 3  # corrections in a quarter of a revolution: a turn of the plane, its trim, and that one's trim
 _MOST_VAIN_CORRECTIONS = 6  # in a row, that each find the error outside and no nearer than the first did
 

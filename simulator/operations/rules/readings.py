@@ -7,20 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.astro.arrays import Floats
-from simulator.astro.constants import DAY, EARTH_RADIUS, MU, TAU
+from simulator.astro.constants import DAY, EARTH_RADIUS, HOUR, MU, TAU
 from simulator.astro.elements import Elements
 from simulator.astro.geodesy import geodetic
 from simulator.geometry.points import has_point
-from simulator.guidance.thruster import coast_at
 from simulator.operations.spacecraft import Spacecraft
 from simulator.propagation.mean import mean_elements
-from simulator.propagation.numerical import ThrustArc
-from simulator.propagation.trajectory import Arc, Trajectory
+from simulator.propagation.trajectory import Arc
 from simulator.scenario.conditions import Comparison
 
 _MEAN_SAMPLES_A_REVOLUTION = 2  # a mean has nothing quicker than a revolution left in it
 _PLACE_SAMPLES_A_REVOLUTION = 24
-_LONGEST_PLACE_STEP_S = 3600.0  # the Earth turns under a slow orbit too
+_LONGEST_PLACE_STEP_S = HOUR  # the Earth turns under a slow orbit too
 _SHORTEST_STEP_S = 5.0
 
 
@@ -34,10 +32,9 @@ class Instrument(NamedTuple):
 
 def _of_mean_orbit(value: Callable[[Elements, Arc, float], float]) -> Instrument:
     def read_one(arc: Arc, t_s: float) -> float:
-        if not math.isfinite(arc.state(t_s)[0]):
+        if not arc.has_state(t_s):
             return math.nan
-        coast = coast_at(Trajectory([arc]), t_s) if isinstance(arc, ThrustArc) else arc
-        return value(mean_elements(coast, t_s), arc, t_s)
+        return value(mean_elements(arc.coasting(t_s), t_s), arc, t_s)
 
     return Instrument(
         lambda _, arc, times: np.array([read_one(arc, t_s) for t_s in times.tolist()]),

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from typing import Any
 
+from simulator.astro.time import on_clock
 from simulator.operations.clock import Process
 from simulator.operations.journal import Event
 from simulator.operations.procedures import Outcome
@@ -50,7 +51,7 @@ class Standing:
     def fire(self, cause: Event | None, reason: str, values: dict[str, Any]) -> Event | None:
         """Log a firing, unless something stops it."""
         now_s = self.craft.now_s
-        if self.is_busy or self.is_over or now_s < max(self.since_s, round(self.cool_at_s, 6)):
+        if self.is_busy or self.is_over or now_s < max(self.since_s, on_clock(self.cool_at_s)):
             return None
         if self.guard and not self.guard.holds():
             return None

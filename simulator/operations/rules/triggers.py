@@ -8,20 +8,19 @@ from simulator.astro.time import MICRO, on_clock
 from simulator.geometry import eclipses, passes
 from simulator.geometry.bracket import SAME_EDGE_S
 from simulator.geometry.forecast import forecast_eclipses, forecast_passes
-from simulator.geometry.points import OrbitPoint, next_point
+from simulator.geometry.points import SAME_INSTANT_S, OrbitPoint, next_point
 from simulator.log.records import NOBODY
 from simulator.operations.clock import Process
 from simulator.operations.journal import EDGE_KINDS, Event
 from simulator.operations.rules.watch import sites_named, stretch_end_s
 from simulator.operations.spacecraft import Spacecraft
-from simulator.propagation.sgp4 import STALE_AFTER_S, HistoryArc, Sgp4Arc
-from simulator.propagation.trajectory import Arc, Trajectory
+from simulator.propagation.sgp4 import HistoryArc, Sgp4Arc, stale_time
+from simulator.propagation.trajectory import Trajectory
 
 ORBIT_POINTS = get_args(OrbitPoint)
 
 # A burn can swap the apsides or the nodes, which brings the same one round again in half a revolution.
 _REARM_REVOLUTIONS = 0.6
-_SAME_INSTANT_S = 1e-3
 
 _WORDS = {
     "aos": "a pass began",
@@ -58,7 +57,7 @@ class Trigger(Protocol):
         """Wait for the next occurrence. Gives None if the flight ends first."""
 
 
-def station_number(craft: Spacecraft, station: str | None) -> int | None:
+def _station_number(craft: Spacecraft, station: str | None) -> int | None:
     return None if station is None else [each.name for each in craft.world.scenario.stations].index(station)
 
 
@@ -82,7 +81,7 @@ class _Point:
         while craft.is_flying():
             trajectory, t_s = craft.trajectory, self._predict()
             wake_s = stretch_end_s(craft) if t_s is None else t_s
-            while craft.now_s < wake_s and (craft.trajectory is trajectory or wake_s - craft.now_s < _SAME_INSTANT_S):
+            while craft.now_s < wake_s and (craft.trajectory is trajectory or wake_s - craft.now_s < SAME_INSTANT_S):
                 yield craft.world.clock.until(wake_s) | craft.changed.wait()
             if craft.now_s == t_s and craft.is_flying():
                 self._last_s = t_s
@@ -94,7 +93,7 @@ class _Point:
         if self._last_s is not None:
             period_s = craft.trajectory.arc_at(from_s).period_s
             from_s = max(from_s, self._last_s + (_REARM_REVOLUTIONS * period_s if period_s < math.inf else SAME_EDGE_S))
-        if from_s > craft.world.clock.end_s or not math.isfinite(craft.trajectory.state(from_s)[0]):
+        if from_s > craft.world.clock.end_s or not craft.trajectory.has_state(from_s):
             return None
         t_s = next_point(craft.trajectory, self._point, from_s)
         if t_s is None and self._last_s is None and not self._has_warned:
@@ -109,7 +108,7 @@ class _Edges:
 
     def __init__(self, craft: Spacecraft, kind: str, station: str | None) -> None:
         self._craft, self._kind = craft, kind
-        self._sites, self._station = sites_named(craft, station), station_number(craft, station)
+        self._sites, self._station = sites_named(craft, station), _station_number(craft, station)
         self._trajectory: Trajectory | None = None
         self._known_until_s = 0.0
         self._ahead: deque[tuple[float, int]] = deque()
@@ -157,14 +156,5 @@ class _Edges:
         spans = list(trajectory.spans(from_s, to_s))
         if self._kind == "element_set":
             return [(at_s, NOBODY) for arc, at_s, _ in spans if isinstance(arc, HistoryArc) and 0 < arc.start_s == at_s]
-        return [] if self._last_s else [(t_s, NOBODY) for t_s in _stale_times(spans)[:1]]
-
-
-def _stale_times(spans: list[tuple[Arc, float, float]]) -> list[float]:
-    times = []
-    for arc, start_s, end_s in spans:
-        if isinstance(arc, Sgp4Arc):
-            is_stale = abs(start_s - arc.epoch_s) > STALE_AFTER_S
-            t_s = start_s if is_stale else on_clock(arc.epoch_s + STALE_AFTER_S)
-            times += [t_s] * (t_s < end_s)
-    return times
+        stale = ((stale_time(arc.epoch_s, at_s), end_s) for arc, at_s, end_s in spans if isinstance(arc, Sgp4Arc))
+        return [] if self._last_s else [(t_s, NOBODY) for t_s, end_s in stale if t_s < end_s][:1]
