@@ -23,6 +23,7 @@ FLEET = {
     "duration": "12 h",
     "track_step": "30 min",
     "stations": [{"name": "North", "latitude": 78, "longitude": 15, "outages": [{"at": "0 s", "duration": "1 h"}]}],
+    "targets": [{"name": "Pole", "latitude": 82, "longitude": 0}],
     "spacecraft": [
         {"name": "ISS", "orbit": {"tle": ISS[:-1] + "0"}, "plan": [{"at": "1 h", "burn": {"prograde": "1 m/s"}}]},
         {"name": "Talks", "orbit": {"tle": SENTINEL_2A}, "downlink_rate": "1 Mbit/s"},
@@ -82,6 +83,13 @@ def cluster(tmp_path):
 
 def test_spacecraft_that_share_antennas_or_a_target_stay_together():
     assert split_fleet(simulator.load(FLEET), 99) == [[1, 5], [0], [2, 6], [3], [4]]
+
+
+@pytest.mark.parametrize("news", ["outage_start", "outage_end"])
+def test_a_rule_that_waits_for_an_outage_stays_with_the_stations(news):
+    deaf, talks = {"name": "Deaf", "orbit": {"tle": ISS}}, FLEET["spacecraft"][1]
+    listens = deaf | {"name": "Listens", "rules": [{"on": news, "do": {"burn": {"prograde": "1 cm/s"}}}]}
+    assert split_fleet(simulator.load(FLEET | {"spacecraft": [deaf, listens, talks]}), 99) == [[1, 2], [0]]
 
 
 def test_a_cluster_gives_the_same_log_even_when_a_worker_or_the_scheduler_is_killed(cluster, write, monkeypatch):
