@@ -124,7 +124,8 @@ class _History:
         """In each gap, beyond what J2 does."""
         orbits = zip(*map(without_bad_samples, (self._axis, self._eccentricity, self._tilt)), strict=True)
         rates = np.array([j2_drift(*orbit).raan for orbit in orbits])
-        return wrap(np.diff(self._node) - midpoints(rates) * np.diff(self._times))
+        moves: Floats = np.diff(self._node) - midpoints(rates) * np.diff(self._times)
+        return wrap(moves)
 
     def maneuver(self, group: list[Step], along: list[Step], turns: tuple[list[Step], list[Step]]) -> Maneuver:
         first, last = min(step.first for step in group), max(step.last for step in group)
@@ -153,5 +154,5 @@ class _History:
     def _leads(self) -> Floats:
         """The angle by which the spacecraft gains, in each gap, on the mean motion of the sets at its ends."""
         flown = np.diff(self._from_node) + np.cos(midpoints(self._tilt)) * wrap(np.diff(self._node))
-        leads = wrap(flown - midpoints(self._motion) * np.diff(self._times))
+        leads: Floats = wrap(flown - midpoints(self._motion) * np.diff(self._times))
         return leads - drift_in_gaps(self._times, summed(leads))

@@ -74,7 +74,7 @@ def _fit_arc(arc: Arc, from_s: float, to_s: float) -> tuple[Pieces, float]:
     """Fit revolutions, and halve those that miss the tolerance. Also gives the time of a failure."""
     length = math.ceil(min(max(arc.period_s, 600.0), _LONGEST_PIECE_S))
     first, last = (math.floor((t - arc.start_s) / length) for t in (from_s, to_s))
-    edges = np.minimum(all_on_clock(arc.start_s + length * np.arange(first - 1, last + 3)), arc.end_s)
+    edges = np.minimum(all_on_clock(arc.start_s + length * np.arange(first - 1, last + 3, dtype=np.float64)), arc.end_s)
     bounds = np.column_stack([edges[:-1], edges[1:]])
     good_until = math.inf
     done: list[tuple[Floats, Floats]] = []
