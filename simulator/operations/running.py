@@ -100,6 +100,7 @@ def write_batches(writer: RunWriter, batches: Iterable[Batch], progress: Progres
             writer.write(batch)
             if progress:
                 progress(batch.reached_s / writer.duration_s)
+            del batch  # or it stays in memory while the next is flown
         writer.finish("complete")
     except ReplayDiffers:
         raise

@@ -18,9 +18,10 @@ from simulator.operations.spacecraft import Spacecraft
 from simulator.operations.survey import Survey
 from simulator.scenario.model import Scenario
 
-# A chunk is as long as gives about this many rows. It sets memory, and what a crash can lose.
-_ROWS_PER_CHUNK = 1_000_000
-_LONGEST_CHUNK_S = 10 * DAY
+# The rows of a chunk set the memory, and what a crash can lose. A large fleet gets more of them,
+# because each spacecraft has a fixed cost in each chunk.
+_FEWEST_ROWS, _ROWS_PER_SPACECRAFT, _MOST_ROWS = 500_000, 100, 1_500_000
+_LONGEST_CHUNK_S = 5 * DAY
 _ROWS_PER_STATION_DAY, _ECLIPSE_ROWS_PER_DAY = 15, 45  # of a spacecraft in low orbit
 
 
@@ -59,17 +60,21 @@ class World:
         chunk_s = chunk_s or chunk_length_s(self.scenario)
         while from_s < end_s:
             to_s = min(on_clock(from_s + chunk_s), end_s)
-            is_last = to_s == end_s
-            self.clock.run_before(to_s + is_last / MICRO)
-            for wrap_up in self.at_end if is_last else ():
-                wrap_up()
-            found = self._survey.chunk(from_s, to_s, is_last)
-            events, rows = self.journal.flush(found.edges)
-            yield Batch(to_s, events, found.passes, found.eclipses, found.track, rows)
+            yield self._fly_chunk(from_s, to_s, is_last=to_s == end_s)
             from_s = to_s
+
+    def _fly_chunk(self, from_s: float, to_s: float, is_last: bool) -> Batch:
+        """Apart from `batches`, whose locals would hold one chunk's rows while the next is flown."""
+        self.clock.run_before(to_s + is_last / MICRO)
+        for wrap_up in self.at_end if is_last else ():
+            wrap_up()
+        found = self._survey.chunk(from_s, to_s, is_last)
+        events, rows = self.journal.flush(found.edges)
+        return Batch(to_s, events, found.passes, found.eclipses, found.track, rows)
 
 
 def chunk_length_s(scenario: Scenario) -> float:
     per_day = _ECLIPSE_ROWS_PER_DAY + _ROWS_PER_STATION_DAY * len(scenario.stations)
     per_second = per_day / DAY + (1 / scenario.track_step_s if scenario.track_step_s else 0)
-    return min(round(_ROWS_PER_CHUNK / (per_second * len(scenario.spacecraft)), 3) + 1e-3, _LONGEST_CHUNK_S)
+    rows = min(max(_FEWEST_ROWS, _ROWS_PER_SPACECRAFT * len(scenario.spacecraft)), _MOST_ROWS)
+    return min(round(rows / (per_second * len(scenario.spacecraft)), 3) + 1e-3, _LONGEST_CHUNK_S)
