@@ -28,6 +28,6 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean {quote(by_folded[close[0]])}?"
     if not by_folded:
         return "There are none to choose from."
-    listed = list(by_folded.values())
+    listed = [choice if choice.isprintable() else quote(choice) for choice in by_folded.values()]
     more = ", ..." if len(listed) > _MOST_CHOICES_LISTED else "."
     return "Choose from " + ", ".join(listed[:_MOST_CHOICES_LISTED]) + more
