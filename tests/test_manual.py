@@ -9,7 +9,7 @@ import typer
 
 import simulator
 from simulator.cli.app import app
-from simulator.log.kinds import EVENT_KINDS
+from simulator.scenario.event_kinds import EVENT_KINDS
 from simulator.scenario.schema import json_schema
 from tests.flights import ISS
 

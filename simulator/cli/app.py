@@ -5,14 +5,16 @@ Commands import what they need when they are called, so that `--help` stays quic
 
 import gc
 import os
+import re
 import sys
+from itertools import pairwise
 from typing import Annotated
 
 import typer
 
 from simulator.cli import inquiring, planning, predicting, publishing, querying, running, scenarios, sweeping
 from simulator.cli.messages import report_to_terminal, say
-from simulator.errors import InputError
+from simulator.errors import InputError, quote
 from simulator.interruption import ctrl_c_never_dropped, is_ctrl_c
 
 # A run makes millions of objects and few cycles. At Python's own thresholds, collecting takes a fifth of its time.
@@ -54,6 +56,7 @@ def main() -> None:
     gc.set_threshold(*_COLLECTOR_THRESHOLDS)
     try:
         with ctrl_c_never_dropped(), report_to_terminal():
+            _refuse_empty(sys.argv[1:])
             app(prog_name="satops")
     except InputError as error:
         say(str(error))
@@ -64,6 +67,18 @@ def main() -> None:
             raise
         say("Stopped." if is_stopped else _failure(error))
         sys.exit(1)
+
+
+def _refuse_empty(arguments: list[str]) -> None:
+    """A shell variable that is not set gives an empty value, which must not pass for a flag left out."""
+    for before, argument in pairwise(["satops", *arguments]):
+        if not argument.strip():
+            place = before if before.startswith("-") else f"the argument after {quote(before)}"
+        elif re.fullmatch(r"--[\w-]+= *", argument):
+            place = argument.rstrip("= ")
+        else:
+            continue
+        raise InputError(f"{place}: the value is empty. Give one, or leave this out.")
 
 
 def _failure(error: BaseException) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from simulator.astro.constants import DAY
 from simulator.cli.messages import progress_bar, say
 from simulator.cli.options import DEFAULT_LOG, LogOutput, RowFormat
 from simulator.cli.wording import counted
@@ -119,7 +120,7 @@ def _pointing(number: int | None, step: str | None, frequency: str | None, form:
     if form is PassFormat.ics:
         raise InputError("a pointing table is not a calendar. Use --format table, csv or json.")
     with named("--step"):
-        if not 1e-3 <= (step_s := parse_quantity(step or _USUAL_STEP, DURATION)) <= 86400:
+        if not 1e-3 <= (step_s := parse_quantity(step or _USUAL_STEP, DURATION)) <= DAY:
             raise InputError("it must be from 1 ms to 1 d")
     with named("--frequency"):
         if (frequency_hz := parse_quantity(frequency, FREQUENCY) if frequency else None) is None:

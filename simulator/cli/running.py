@@ -19,10 +19,10 @@ from simulator.cli.options import (
 )
 from simulator.cli.rows import print_rows
 from simulator.cli.wording import counted, span
-from simulator.errors import InputError
 
 if TYPE_CHECKING:
     from simulator.log.reader import Reader
+    from simulator.scenario.model import Source
 
 commands = typer.Typer()
 
@@ -43,8 +43,9 @@ def run(
     """Fly a scenario, and add the run to a log."""
     import simulator
 
-    check_report_path(report, db, scenario)
     loaded = simulator.load(scenario, pairs_from("--set", settings))
+    if report:
+        check_report_path(report, db, loaded.source)
     with progress_bar(f"Flying {loaded.name}") as progress:
         log = simulator.run(loaded, db, workers=workers, cluster=cluster, progress=progress)
     print_summary(db, log.run)
@@ -83,14 +84,12 @@ def resume(
     (print_sweep if is_sweep else print_summary)(db, log.run)
 
 
-def check_report_path(report: Path | None, db: Path, scenario: Path) -> None:
+def check_report_path(report: Path, db: Path, source: "Source") -> None:
     """Before flying, so that a long run does not end in a refusal."""
-    if report is not None:
-        from simulator.report.output import check_output
+    from simulator.report.output import check_not_an_input, check_output
 
-        check_output(report, db)
-        if report.resolve() == scenario.resolve():
-            raise InputError(f"{report}: this is the scenario. Choose another name for the report.")
+    check_output(report, db)
+    check_not_an_input(report, source)
 
 
 def write_report_if_asked(report: Path | None, db: Path, run_id: int) -> None:

@@ -44,8 +44,10 @@ def sweep(
 ) -> None:
     """Fly many variants of a scenario into one log."""
     import simulator
+    from simulator.scenario.loading import source_with_files
 
-    check_report_path(report, db, scenario)
+    if report:
+        check_report_path(report, db, source_with_files(scenario, pairs_from("--set", settings)))
     with progress_bar(f"Sweeping {scenario.name}") as progress:
         log = simulator.sweep(
             scenario,

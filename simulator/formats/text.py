@@ -9,6 +9,7 @@ from typing import Any
 from simulator.errors import InputError
 
 LONGEST_NAME = 200
+SQLITE_HEADER = b"SQLite format 3\0"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,6 +32,8 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 
 def decode(content: bytes, name: str, warn: Callable[[str], None] = lambda warning: None) -> str:
     """UTF-8, UTF-16 or Windows-1252, with plain line ends and spaces, and no invisible marks."""
+    if content.startswith(SQLITE_HEADER):
+        raise InputError(f"{name}: this is a log or another database, and a text file is needed here.")
     for signature, kind in _ARCHIVES.items():
         if content.startswith(signature):
             raise InputError(f"{name}: this is {kind}, not text. Unpack it, or save it as plain text.")

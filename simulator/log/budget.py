@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from simulator.astro.constants import YEAR
 from simulator.log.reader import Result, RunInfo
 from simulator.log.topic import FLOWN_S, NOT_AN_EDGE, Topic
 
-_YEAR_S = 365.25 * 86400
 _COLUMNS = (
     *("spacecraft", "purpose", "burns", "dv_m_s", "propellant_kg", "dv_m_s_per_year", "propellant_kg_per_year"),
     *("propellant_left_kg", "dv_left_m_s", "years_left", "at_rate_of"),
@@ -77,7 +77,7 @@ def _rows(spendings: Iterable[_Spending], run: RunInfo) -> Iterator[tuple[Any, .
 def _years(spendings: Sequence[_Spending], run: RunInfo) -> float:
     """The time flown while any of them was in force."""
     starts_s, ends_s = zip(*(each.span_s(run) for each in spendings), strict=True)
-    return float(max(max(ends_s) - min(starts_s), 0.0)) / _YEAR_S
+    return float(max(max(ends_s) - min(starts_s), 0.0)) / YEAR
 
 
 def _tank(own: Sequence[_Spending], run: RunInfo) -> tuple[float | None, float | None, float | None, str | None]:

@@ -19,9 +19,10 @@ _UNITS = {
     "_n": "N",
     "_h": "h",
 }
+TIME_UNITS = ((86400, "d"), (3600, "h"), (60, "min"), (1, "s"))
 _SCALES = {
     "_bits": ((1e12, "Tbit"), (1e9, "Gbit"), (1e6, "Mbit"), (1e3, "kbit"), (1, "bit")),
-    "_s": ((86400, "d"), (3600, "h"), (60, "min"), (1, "s")),
+    "_s": TIME_UNITS,
 }
 _FIGURES = 4
 

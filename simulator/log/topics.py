@@ -12,11 +12,11 @@ from simulator.errors import InputError, quote, suggest
 from simulator.log.budget import BUDGET
 from simulator.log.coverage_topics import COVERAGE_TOPICS
 from simulator.log.ground_topics import GROUND_TOPICS
-from simulator.log.kinds import EVENT_KINDS
 from simulator.log.reader import Reader, Result, RunInfo
 from simulator.log.sentences import describe
 from simulator.log.sweep_topics import SWEEP_TOPICS
 from simulator.log.topic import EDGES, LONG_SPAN_S, NOT_AN_EDGE, Topic
+from simulator.scenario.event_kinds import EVENT_KINDS
 
 # Edges of passes and eclipses have no index by spacecraft, which would double the cost of writing them.
 # They are traced from the spacecraft's passes and eclipses, by their times.

@@ -13,7 +13,7 @@ from simulator.report.exports.kml import kml_text
 from simulator.report.exports.oem import oem_text
 from simulator.report.exports.selection import Selection
 from simulator.report.flights import LoggedRun
-from simulator.report.output import check_output, write_whole
+from simulator.report.output import check_not_an_input, check_output, write_whole
 
 WRITERS: dict[str, Callable[[Selection], Iterable[str]]] = {
     "oem": oem_text,
@@ -39,6 +39,7 @@ def write_export(
     check_output(output, db)
     with Reader(db) as reader:
         run = LoggedRun(reader, run_id)
+        check_not_an_input(output, run.scenario.source)
         if run.info.status != "complete":
             logging.getLogger("satops").warning("%s", reader.shortfall(run.info))
         from_s = max(run.info.seconds_at(start), 0.0) if start else 0.0

@@ -1,15 +1,20 @@
-"""Writing a file whole or not at all, and never over a log."""
+"""Writing a file whole or not at all, and never over a log or an input."""
 
 import os
 import secrets
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from simulator.errors import InputError
+from simulator.formats.text import SQLITE_HEADER
 
-_SQLITE_HEADER = b"SQLite format 3\0"
+if TYPE_CHECKING:
+    from simulator.scenario.model import Source
+
 _LOG_SUFFIXES = ("", "-wal", "-shm", "-journal")
+_SCENARIO_SUFFIXES = (".yaml", ".yml")
 
 
 def check_output(output: Path, db: Path | None = None) -> None:
@@ -29,6 +34,18 @@ def check_output(output: Path, db: Path | None = None) -> None:
             raise InputError(f"{output}: cannot be written: permission denied.")
     except OSError as error:
         raise InputError(f"{output}: cannot be written: {error.strerror}.") from None
+
+
+def check_not_an_input(output: Path, source: "Source") -> None:
+    """An input is known by its path, or by its content, since the run may have been made from another folder."""
+    if not output.is_file():
+        return
+    real, size, folder = os.path.realpath(output), output.stat().st_size, Path(source.file_name).parent
+    if real == os.path.realpath(source.file_name) or output.suffix.lower() in _SCENARIO_SUFFIXES:
+        raise InputError(f"{output}: this is the scenario, or another YAML file. Choose another name for the output.")
+    for name, content in source.files.items():
+        if real == os.path.realpath(folder / name) or (size == len(content) and output.read_bytes() == content):
+            raise InputError(f"{output}: this is an input of the run. Choose another name for the output.")
 
 
 def write_whole(output: Path, parts: Iterable[str]) -> None:
@@ -61,4 +78,4 @@ def _is_stream(path: Path) -> bool:
 
 def _is_database(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER
+        return file.read(len(SQLITE_HEADER)) == SQLITE_HEADER

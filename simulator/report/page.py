@@ -11,7 +11,7 @@ from string import Template
 from simulator.log.reader import Reader
 from simulator.report.content import page_content
 from simulator.report.flights import LoggedRun
-from simulator.report.output import check_output, write_whole
+from simulator.report.output import check_not_an_input, check_output, write_whole
 from simulator.report.panels.thinning import Limits
 
 MOST_BYTES = 15_000_000
@@ -26,6 +26,7 @@ def write_report(db: Path, run_id: int | None, output: Path, spacecraft: Sequenc
     check_output(output, db)
     with Reader(db) as reader:
         run, limits = LoggedRun(reader, run_id), Limits()
+        check_not_an_input(output, run.scenario.source)
         for _ in range(_MOST_HALVINGS):  # long names or details can overfill a page that is within every limit
             page = _render(run.info.name, page_content(run, spacecraft, limits))
             if len(page.encode(errors="replace")) < MOST_BYTES:

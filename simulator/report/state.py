@@ -11,7 +11,7 @@ from simulator.astro.arrays import Floats, norm
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.astro.geodesy import geodetic
 from simulator.astro.sky import Sky
-from simulator.errors import InputError
+from simulator.errors import InputError, quote
 from simulator.log.api import Log, Rows
 from simulator.log.reader import Reader, Result, RunInfo
 from simulator.log.topic import NOT_AN_EDGE
@@ -65,7 +65,7 @@ def _in_flight(reader: Reader, run: RunInfo, spacecraft: str, t_s: float) -> lis
     numbers = [number for number, _, reentry_s in found if reentry_s is None or t_s < reentry_s]
     if not numbers:
         _, name, reentry_s = found[0]
-        raise InputError(f"{name} has no state at {run.utc(t_s)}: it reentered at {run.utc(reentry_s)}.")
+        raise InputError(f"{quote(name)} has no state at {run.utc(t_s)}: it reentered at {run.utc(reentry_s)}.")
     return numbers
 
 

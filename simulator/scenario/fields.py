@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import core_schema
 
+from simulator.astro.constants import YEAR
 from simulator.astro.time import Instant, on_clock
 from simulator.errors import InputError, quote, suggest
 from simulator.formats.dates import looks_like_date, parse_run_date
@@ -19,7 +20,7 @@ from simulator.scenario.units import Dimension, parse_number, parse_quantity
 
 Keys = tuple[str | int, ...]
 
-LONGEST_TIME_S = 160 * 365.25 * 86400  # more than the span of DE421
+LONGEST_TIME_S = 160 * YEAR  # more than the span of DE421
 
 _AS_ON_A_MAP = re.compile(r"(?i)^[NSEW] ?\d|(?<![a-z])[NSEW]$|\d ?[°º:] ?\d")  # with a hemisphere, or minutes
 

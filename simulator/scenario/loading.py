@@ -4,6 +4,7 @@ import json
 import logging
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import starmap
 from os import PathLike
@@ -12,6 +13,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from simulator.astro.constants import DAY
 from simulator.astro.time import on_clock
 from simulator.errors import InputError, quote
 from simulator.formats.text import decode
@@ -57,6 +59,15 @@ def read_source(scenario: Given, overrides: Mapping[str, object] | None) -> tupl
     path = Path(scenario)
     text = decode(read_file(path, LARGEST_SCENARIO_BYTES), str(path), logging.getLogger("satops").warning)
     return Source(str(path), text, settings), path.parent
+
+
+def source_with_files(scenario: Given, overrides: Mapping[str, object]) -> Source:
+    """With the files that loading gets to: the scenario of a sweep need not be whole without a case's values."""
+    source, folder = read_source(scenario, overrides)
+    inputs = Inputs(folder)
+    with suppress(InputError):
+        build(source, inputs)
+    return replace(source, files=inputs.files)
 
 
 def reload(source: Source) -> Scenario:
@@ -131,8 +142,8 @@ def _track_step(keys: ScenarioFile, duration_s: float, count: int, document: Doc
             message = f"this gives {rows(keys.track_step):,} rows, over the limit of {MOST_TRACK_ROWS:,}. Widen it."
             raise document.error(("track_step",), message)
         return on_clock(keys.track_step)
-    days = math.floor(duration_s / (_DEFAULT_TRACK_ROWS // count - 1) / 86400) + 1
-    step_s = next((step for step in _ROUND_STEPS_S if rows(step) < _DEFAULT_TRACK_ROWS), days * 86400)
+    days = math.floor(duration_s / (_DEFAULT_TRACK_ROWS // count - 1) / DAY) + 1
+    step_s = next((step for step in _ROUND_STEPS_S if rows(step) < _DEFAULT_TRACK_ROWS), days * DAY)
     if step_s != _ROUND_STEPS_S[0]:
         inputs.warn(f"track_step is widened to {step_s:,} s, to stay under a million rows. Set it to choose another.")
     return float(step_s)

@@ -16,9 +16,8 @@ from simulator.geometry.sites import Site
 from simulator.propagation.sgp4 import Switch
 from simulator.scenario.catalog import FoundObject, matching, objects_in, screened
 from simulator.scenario.celestrak import Query, fetch
+from simulator.scenario.fields import LONGEST_TIME_S
 from simulator.scenario.inputs import Inputs
-
-_LONGEST_S = 160 * 365.25 * 86400
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Outlook:
     def __post_init__(self) -> None:
         if self.min_elevation_deg is not None and not -20 <= self.min_elevation_deg <= 90:
             raise InputError(f"the lowest elevation is {self.min_elevation_deg:g}. Give one from -20 to 90 degrees.")
-        if self.duration_s is not None and not 1e-3 <= self.duration_s <= _LONGEST_S:
+        if self.duration_s is not None and not 1e-3 <= self.duration_s <= LONGEST_TIME_S:
             raise InputError("the duration must be from 1 ms to 160 y.")
 
     def objects(self, inputs: Inputs, switch: Switch = "nearest") -> list[FoundObject]:

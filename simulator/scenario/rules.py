@@ -1,6 +1,6 @@
 """Rules and keepers."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -9,6 +9,7 @@ from simulator.geometry.points import OrbitPoint
 from simulator.scenario import units
 from simulator.scenario.actions import Action, OrbitAltitude
 from simulator.scenario.conditions import Condition, parse_condition
+from simulator.scenario.event_kinds import SpacecraftEvent, StationEvent
 from simulator.scenario.fields import (
     Angle,
     Count,
@@ -26,34 +27,6 @@ from simulator.scenario.orbits import Repeat
 
 MOST_RULES = 200  # of one spacecraft
 MOST_ACTIONS = 100  # after one `do`
-
-StationEvent = Literal[
-    "aos", "los", "contact_start", "contact_end", "contact_denied", "command_uplinked", "outage_start", "outage_end"
-]
-# Every kind of event that a spacecraft logs, except `reentry`, after which nothing can be done.
-SpacecraftEvent = Literal[
-    "eclipse_entry",
-    "eclipse_exit",
-    "plan_entry",
-    "rule_fired",
-    "rule_failed",
-    "burn",
-    "burn_end",
-    "burn_refused",
-    "action_end",
-    "propagator_changed",
-    "element_set",
-    "stale_elements",
-    "maneuver_detected",
-    "command_missed",
-    "recorder_full",
-    "safe_mode",
-    "safe_mode_end",
-    "look",
-    "command",
-    "note",
-    "warning",
-]
 
 
 def _read_trigger(value: object) -> object:
@@ -131,7 +104,7 @@ class Rule(Section):
             raise InputError("the rule does nothing. Add an action, as in 'do: {burn: {prograde: 1 m/s}}'.")
         if self.keep is not None and self.do is not None:
             raise Refusal(f"{kinds[0]} chooses its own burns. Remove 'do'.", "do")
-        if self.station is not None and self.on not in StationEvent.__args__:  # type: ignore[attr-defined]
+        if self.station is not None and self.on not in get_args(StationEvent):
             raise Refusal("this goes with 'on' and an event at a station, such as aos. Remove it.", "station")
         return self
 

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
+from simulator.astro.constants import DAY, YEAR
 from simulator.errors import InputError, quote
 from simulator.formats.numbers import read_number
 
@@ -50,9 +51,9 @@ DURATION = Dimension(
         (1e-3, "ms"),
         (60, "min mins minute minutes"),
         (3600, "h hr hrs hour hours"),
-        (86400, "d day days"),
-        (7 * 86400, "wk week weeks"),
-        (365.25 * 86400, "y yr yrs year years"),
+        (DAY, "d day days"),
+        (7 * DAY, "wk week weeks"),
+        (YEAR, "y yr yrs year years"),
     ),
 )
 ANGLE = Dimension(

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simulator.log.figures import amount
-from simulator.log.kinds import EVENT_KINDS
 from simulator.log.sentences import describe
+from simulator.scenario.event_kinds import EVENT_KINDS
 
 SCENARIO = """
 start: 2025-03-01T00:00:00Z

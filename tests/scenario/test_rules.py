@@ -1,11 +1,6 @@
 """Rules as the scenario file gives them."""
 
-from typing import get_args
-
 import pytest
-
-from simulator.log.kinds import EVENT_KINDS
-from simulator.scenario.rules import SpacecraftEvent, StationEvent
 
 SCENARIO = """
 start: 2025-03-01T00:00:00Z
@@ -18,10 +13,6 @@ spacecraft:
       - RULE
 """
 BURN = "do: {burn: {prograde: 1 m/s}}"
-
-
-def test_on_takes_every_kind_of_event_but_reentry():
-    assert {*get_args(SpacecraftEvent), *get_args(StationEvent), "reentry"} == set(EVENT_KINDS)
 
 
 @pytest.mark.parametrize(

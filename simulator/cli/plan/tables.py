@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+from simulator.astro.constants import YEAR
 from simulator.cli.wording import span
 
 # A name's ending, the unit to show and the format. Longer endings come first.
@@ -53,7 +54,6 @@ _COLUMNS = {
 }
 _UNSHOWN = {"kind", "isp_s", "transfers", "is_complete", "is_on_edge", "lifetime_s"}
 _SMALL_M_S = 10.0  # below this, the burns of a rendezvous or a drift need tenths of a mm/s
-_YEAR_S = 365.25 * 86400
 
 
 def print_result(result: Any) -> None:
@@ -81,10 +81,10 @@ def _figures(result: Any, prefix: str = "") -> Iterator[tuple[str, str, str]]:
 
 def _in_larger_unit(name: str, value: Any) -> str:
     unit = _described(name)[1]
-    if unit == "s" and value >= 2 * _YEAR_S:
-        return f" ({value / _YEAR_S:,.2f} years)"
+    if unit == "s" and value >= 2 * YEAR:
+        return f" ({value / YEAR:,.2f} years)"
     if unit == "years" and value < 1:
-        return f" ({span(value * _YEAR_S)})"
+        return f" ({span(value * YEAR)})"
     return f" ({span(value)})" if unit == "s" and value >= 120 else ""
 
 

@@ -1,6 +1,7 @@
 """An orbit reaches the time for which it is used."""
 
-from simulator.astro.constants import DAY
+from simulator.astro.constants import YEAR
+from simulator.errors import quote
 from simulator.propagation.ephemeris import Ephemeris
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.model import Scenario, Spacecraft
@@ -20,9 +21,9 @@ def check(scenario: Scenario, inputs: Inputs) -> None:
 
 def _check_epoch(scenario: Scenario, craft: Spacecraft) -> None:
     epoch = getattr(craft.orbit, "epoch", None)
-    if epoch and abs(epoch.since(scenario.start)) > FARTHEST_EPOCH_YEARS * 365.25 * DAY:
+    if epoch and abs(epoch.since(scenario.start)) > FARTHEST_EPOCH_YEARS * YEAR:
         message = (
-            f"the state of {craft.name} is of {epoch.utc}, and the start is {scenario.start.utc}. "
+            f"the state of {quote(craft.name)} is of {epoch.utc}, and the start is {scenario.start.utc}. "
             f"A state is integrated for at most {FARTHEST_EPOCH_YEARS} years to the start. Start nearer its epoch."
         )
         raise scenario.document.error(("spacecraft", craft.entry_index, "orbit"), message)
@@ -41,5 +42,5 @@ def _check_span(scenario: Scenario, craft: Spacecraft, ephemeris: Ephemeris) -> 
         )
     else:
         return
-    message = f"the ephemeris of {craft.name} covers {ephemeris.coverage()}, and {cause}"
+    message = f"the ephemeris of {quote(craft.name)} covers {ephemeris.coverage()}, and {cause}"
     raise scenario.document.error(("spacecraft", craft.entry_index, "orbit", "file"), message)
