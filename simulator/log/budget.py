@@ -53,8 +53,8 @@ class _Spending(NamedTuple):
 
     def span_s(self, run: RunInfo) -> tuple[float, float]:
         """When it was in force, of the time flown."""
-        ends_s = self.flown_s, self.given_up_s, run.seconds_at(self.until) if self.until else None
-        from_s = max(run.seconds_at(self.since), 0.0) if self.since else 0.0
+        ends_s = self.flown_s, self.given_up_s, run.seconds_at(self.until, "until") if self.until else None
+        from_s = max(run.seconds_at(self.since, "from"), 0.0) if self.since else 0.0
         return from_s, min(end_s for end_s in ends_s if end_s is not None)
 
 

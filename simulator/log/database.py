@@ -13,6 +13,7 @@ from sqlalchemy.exc import DBAPIError
 
 from simulator.errors import InputError
 from simulator.log.identity import (
+    SIDE_FILE_ENDINGS,
     connect_read_only,
     damaged,
     error_code,
@@ -35,6 +36,8 @@ class WriteError(OSError):
 
 def check_writable(path: Path) -> str | None:
     """Refuse what a run could not write to. Gives the log's format, or None if there is no log yet."""
+    if path.name.endswith(SIDE_FILE_ENDINGS):
+        raise InputError(f"{path}: SQLite keeps a part of a log under such a name. Name the log itself.")
     revision = None
     if holds_a_log(path):
         with closing(connect_read_only(path)) as connection:

@@ -9,6 +9,8 @@ from pathlib import Path
 from simulator.errors import InputError, quote
 from simulator.resources import shipped_folder
 
+SIDE_FILE_ENDINGS = ("-wal", "-shm", "-journal")
+
 _APPLICATION_ID = int.from_bytes(b"SATO")
 _SMALLEST_DATABASE_BYTES = 512
 _BUSY_TIMEOUT_S = 60.0

@@ -48,15 +48,18 @@ class RunInfo:
 
         return Instant(self.start_tai_us).after(t_s).utc
 
-    def seconds_at(self, when: object) -> float:
-        """Seconds since the start, of a time like `6 h` or a UTC date."""
+    def seconds_at(self, when: object, flag: str) -> float:
+        """Seconds since the start, of a time like `6 h` or a UTC date. An error names the `flag` that gave it."""
         from simulator.astro.time import Instant, on_clock
         from simulator.formats.dates import looks_like_date, parse_instant
         from simulator.scenario.units import DURATION, parse_quantity
 
-        if looks_like_date(str(when)):
-            return parse_instant(str(when)).since(Instant(self.start_tai_us))
-        return on_clock(parse_quantity(when, DURATION))
+        try:
+            if looks_like_date(str(when)):
+                return parse_instant(str(when)).since(Instant(self.start_tai_us))
+            return on_clock(parse_quantity(when, DURATION))
+        except InputError as error:
+            raise InputError(f"{flag}: {error}") from None
 
 
 class Reader:

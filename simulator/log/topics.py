@@ -149,7 +149,8 @@ def show(reader: Reader, name: str, run_id: int | None, filters: Filters, is_bri
             if key not in topic.filters:
                 raise InputError(f"{name} cannot be filtered by {key}.")
             names[key], parameters[key] = name_condition(reader, run, key, text), text
-    times = {key: run.seconds_at(text) for key in ("start", "end") if (text := getattr(filters, key)) is not None}
+    ends = ("start", filters.start, "--from"), ("end", filters.end, "--until")
+    times = {key: run.seconds_at(text, flag) for key, text, flag in ends if text is not None}
     if times and not topic.span:
         raise InputError(f"{name} cannot be filtered by time.")
     if times.get("start", -math.inf) > times.get("end", math.inf):

@@ -42,10 +42,11 @@ def write_export(
         check_not_an_input(output, run.scenario.source)
         if run.info.status != "complete":
             logging.getLogger("satops").warning("%s", reader.shortfall(run.info))
-        from_s = max(run.info.seconds_at(start), 0.0) if start else 0.0
-        to_s = min(run.info.seconds_at(end), run.end_s) if end else run.end_s
-        if start and end and run.info.seconds_at(start) >= run.info.seconds_at(end):
+        from_s = run.info.seconds_at(start, "--from") if start else 0.0
+        to_s = run.info.seconds_at(end, "--until") if end else run.end_s
+        if start and end and from_s >= to_s:
             raise InputError(f"--from {quote(start)} must come before --until {quote(end)}.")
+        from_s, to_s = max(from_s, 0.0), min(to_s, run.end_s)
         if from_s >= to_s:
             raise InputError(
                 f"there is nothing to export in that time: the log has run {run.info.id} "

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 
 from simulator.errors import InputError
 from simulator.formats.text import SQLITE_HEADER
+from simulator.log.identity import SIDE_FILE_ENDINGS
 
 if TYPE_CHECKING:
     from simulator.scenario.model import Source
 
-_LOG_SUFFIXES = ("", "-wal", "-shm", "-journal")
 _SCENARIO_SUFFIXES = (".yaml", ".yml")
 
 
 def check_output(output: Path, db: Path | None = None) -> None:
     """Refuse a path that cannot be written, or that would harm a log. `db` need not exist yet."""
     target = Path(os.path.realpath(output))
-    if db and any(str(target) == os.path.realpath(db) + suffix for suffix in _LOG_SUFFIXES):
+    if db and any(str(target) == os.path.realpath(db) + suffix for suffix in ("", *SIDE_FILE_ENDINGS)):
         raise InputError(f"{output}: this is the log itself, or a part of it. Choose another name for the output.")
     try:
         if target.is_dir():

@@ -46,7 +46,7 @@ def state_at(log: Log, spacecraft: str, at: str | datetime) -> Rows:
 
 
 def _logged_time(reader: Reader, run: RunInfo, at: str | datetime) -> float:
-    t_s = run.seconds_at(at)
+    t_s = run.seconds_at(at, "--at")
     if not 0 <= t_s <= run.duration_s:
         raise InputError(f"{at} is outside run {run.id}, which is from {run.start_utc} to {run.end_utc}.")
     if t_s >= run.reached_s < run.duration_s:

@@ -57,8 +57,9 @@ def read_source(scenario: Given, overrides: Mapping[str, object] | None) -> tupl
     if isinstance(scenario, Mapping):
         return Source("scenario", as_yaml(dict(scenario)), settings), Path.cwd()
     path = Path(scenario)
-    text = decode(read_file(path, LARGEST_SCENARIO_BYTES), str(path), logging.getLogger("satops").warning)
-    return Source(str(path), text, settings), path.parent
+    name = str(path).encode(errors="replace").decode()  # a file's name may hold bytes that are no text
+    text = decode(read_file(path, LARGEST_SCENARIO_BYTES), name, logging.getLogger("satops").warning)
+    return Source(name, text, settings), path.parent
 
 
 def source_with_files(scenario: Given, overrides: Mapping[str, object]) -> Source:

@@ -34,6 +34,7 @@ from simulator.scenario.fields import (
 from simulator.scenario.orbit_files import ORBIT_FILE_FORMS
 
 SUN_SYNCHRONOUS = "sun-synchronous"
+_LONGEST_REPEAT_PERIOD_DAYS = 10  # farther out, the Moon and Sun leave no mean period to hold
 
 
 def _read_design_inclination(value: object) -> float | str:
@@ -172,6 +173,13 @@ class EllipticalOrbit(DesignOrbit):
 class Repeat(Section):
     revolutions: Count
     days: Annotated[int, Field(ge=1, le=1000)]
+
+    @model_validator(mode="after")
+    def _has_a_steady_period(self) -> Self:
+        if self.days > _LONGEST_REPEAT_PERIOD_DAYS * self.revolutions:
+            period = f"{self.days / self.revolutions:,.4g} days, over the limit of {_LONGEST_REPEAT_PERIOD_DAYS}"
+            raise InputError(f"one revolution would take {period}. Are 'revolutions' and 'days' swapped?")
+        return self
 
 
 class RepeatOrbit(DesignOrbit):

@@ -74,6 +74,8 @@ def _reword(problem: ErrorDetails) -> str:
         return f"keys and values are needed here, like {{key: value}}, and not {given}."
     if kind in ("tuple_type", "list_type"):
         return "a list is needed here. Begin each item with '- ', or put the items in [brackets]."
+    if kind in ("string_type", "float_type"):
+        return f"one {'number' if kind == 'float_type' else 'piece of text'} is needed here, and not {given}."
     if kind == "too_long":
         return f"the list is too long: it takes at most {context['max_length']:,} values."
     if kind.startswith("int_"):

@@ -12,7 +12,7 @@ from ruamel.yaml import YAML
 
 from simulator.astro.constants import DAY
 from simulator.astro.time import Instant
-from simulator.errors import InputError
+from simulator.errors import InputError, quote
 from simulator.formats.opm import OrbitParameters
 from simulator.propagation.ephemeris import Ephemeris
 from simulator.propagation.sgp4 import STALE_AFTER_S, Switch
@@ -36,6 +36,9 @@ def replay_scenario(outlook: Outlook, switch: Switch = "nearest", track_step: st
     inputs = Inputs(Path())
     found = outlook.objects(inputs, switch)
     outlook.sites(inputs)  # so that a fault is reported against its flag, and not against the YAML
+    for name in inputs.files:
+        if re.search("[\ud800-\udfff]", name):
+            raise InputError(f"{quote(name)}: this name is not UTF-8, so the log cannot keep it. Rename the file.")
     inputs.warnings.clear()  # loading gives them again, in the order in which a resumed run will
     span = _span(outlook, found)
     _warn_of_short_histories(found, span)

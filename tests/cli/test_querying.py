@@ -126,7 +126,7 @@ def test_filters_combine_and_take_globs_and_dates(db, satops):
         (["sql", "selct 1"], "syntax"),
         (["sql", "select * from pases"], "Did you mean 'passes'?"),
         (["sql", "select 1; select 2"], "one statement"),
-        (["sql", ""], "not a query"),
+        (["sql", "/* nothing */"], "not a query"),
         (["why", "999999"], "no event 999999"),
         (["why", "1", "--run", "2"], "is of run 1"),
     ],
