@@ -220,7 +220,7 @@ def test_a_replay_has_the_same_warnings_when_it_is_loaded_from_its_log(write):
 
 def test_a_replay_beyond_an_ephemeris_is_refused_without_a_word_of_its_hidden_scenario(satops, write):
     outcome = satops("replay", write(oem(oem_segment([0, 60])), "a.oem"), "--duration", "1h")
-    assert (outcome.code, outcome.err[:29]) == (2, "the ephemeris of Probe covers")
+    assert (outcome.code, outcome.err[:31]) == (2, "the ephemeris of 'Probe' covers")
 
 
 def test_a_replay_of_a_wrong_file_names_it_and_makes_no_log(satops, write, tmp_path):

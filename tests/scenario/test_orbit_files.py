@@ -68,7 +68,7 @@ def test_each_object_of_an_oem_is_a_spacecraft(scenario):
 
 @pytest.mark.parametrize("parts", [[HOUR[1:]], [HOUR[:-1]], [HOUR[:10], HOUR[20:]]])
 def test_a_run_never_goes_beyond_an_ephemeris(scenario, parts):
-    with pytest.raises(InputError, match=r"the ephemeris of Probe covers 2026-08-22T00:0"):
+    with pytest.raises(InputError, match=r"the ephemeris of 'Probe' covers 2026-08-22T00:0"):
         simulator.load(scenario(oem(*map(oem_segment, parts))))
 
 
