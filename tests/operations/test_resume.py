@@ -76,8 +76,9 @@ def progress_of(path):
     return [(run.status, run.reached_s / DAY) for run in simulator.Log(path).show("runs")]
 
 
-def stop_after_one_batch(share):
-    raise KeyboardInterrupt
+def stop_after_ten_days(share):
+    if share >= 10 / 45:
+        raise KeyboardInterrupt
 
 
 @pytest.fixture
@@ -89,12 +90,12 @@ def whole(write):
 @pytest.fixture
 def stopped(write):
     with pytest.raises(KeyboardInterrupt):
-        simulator.run(write(SCENARIO), "log.db", progress=stop_after_one_batch)
+        simulator.run(write(SCENARIO), "log.db", progress=stop_after_ten_days)
 
 
 @posix_only
 def test_a_run_killed_twice_and_interrupted_once_resumes_to_the_same_rows(whole, satops):
-    with halted(20, "run", "scenario.yaml", "--db", "log.db") as process:
+    with halted(15, "run", "scenario.yaml", "--db", "log.db") as process:
         assert progress_of("log.db") == [("running", 10)]
         refusal = satops("resume", "log.db")
         assert (refusal.code, "still running" in refusal.err) == (2, True)
@@ -103,12 +104,12 @@ def test_a_run_killed_twice_and_interrupted_once_resumes_to_the_same_rows(whole,
     assert contents("log.db")["runs"] == [(1, "unfinished", 10 * DAY, None)]
     Path("scenario.yaml").unlink()
 
-    with halted(30, "resume", "log.db") as process:
+    with halted(25, "resume", "log.db") as process:
         process.kill()
     assert progress_of("log.db") == [("interrupted", 20)]
     assert contents("log.db")["_events"] == [row for row in whole["_events"] if row[2] < 20 * DAY]
 
-    with halted(40, "resume", "log.db") as process:
+    with halted(35, "resume", "log.db") as process:
         process.send_signal(signal.SIGINT)
         said = process.stderr.read()
     assert "whole up to 2025-03-31T00:00:00.000Z" in said
@@ -182,7 +183,7 @@ def nudge(mission):
 def test_a_run_with_python_processes_resumes_only_with_them(write, satops):
     simulator.run(write(SCENARIO), "whole.db", processes=[nudge])
     with pytest.raises(KeyboardInterrupt):
-        simulator.run("scenario.yaml", "log.db", processes=[nudge], progress=stop_after_one_batch)
+        simulator.run("scenario.yaml", "log.db", processes=[nudge], progress=stop_after_ten_days)
     outcome = satops("resume", "log.db")
     assert (outcome.code, "had Python processes (nudge)" in outcome.err) == (2, True)
     assert len(simulator.resume("log.db", processes=[nudge]).show("events", kind="command")) == 1

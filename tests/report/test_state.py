@@ -96,6 +96,6 @@ def test_a_stopped_run_answers_only_as_far_as_it_is_logged(fly):
     with pytest.raises(ZeroDivisionError):
         fly(scenario(duration="20 d"), progress=lambda share: 1 // 0)
     log = simulator.Log("log.db")
-    assert state_at(log, "Sat", "9 d")[0].mean_altitude_km == pytest.approx(500)
-    with pytest.raises(simulator.InputError, match="whole up to 2026-09-01"):
-        state_at(log, "Sat", "11 d")
+    assert state_at(log, "Sat", "4 d")[0].mean_altitude_km == pytest.approx(500)
+    with pytest.raises(simulator.InputError, match="whole up to 2026-08-27"):
+        state_at(log, "Sat", "6 d")
