@@ -1,4 +1,4 @@
-"""Where the files that satops ships and caches are."""
+"""Where the files that satops ships, caches and writes by default are."""
 
 import os
 import tempfile
@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 
 import platformdirs
+
+DEFAULT_LOG = "satops.db"
 
 _PACKAGE = Path(__file__).parent
 

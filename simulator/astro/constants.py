@@ -20,3 +20,7 @@ YEAR = 365.25 * DAY
 MEAN_SUN_RATE = TAU / (365.2421897 * DAY)  # rad/s: one turn in a tropical year
 GEO_RADIUS = (MU / EARTH_RATE**2) ** (1 / 3)
 REENTRY_ALTITUDE = 100.0
+
+# The coefficients of drag and of radiation pressure, where the user gives none.
+USUAL_CD = 2.2
+USUAL_CR = 1.3

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from simulator import resources
 from simulator.errors import InputError, quote
 
 
@@ -29,7 +30,7 @@ Cluster = Annotated[
     str | None, typer.Option("--cluster", metavar="ADDRESS", help="Fly on the Dask cluster with this scheduler.")
 ]
 
-DEFAULT_LOG = Path("satops.db")
+DEFAULT_LOG = Path(resources.DEFAULT_LOG)
 
 
 def pairs_from(flag: str, given: list[str] | None) -> dict[str, str]:

@@ -30,7 +30,7 @@ class Events(NamedTuple):
 
 @dataclass(frozen=True)
 class Row:
-    """A row of the table `TABLE`, by its columns. A field named `..._event` or `event` is an event's number."""
+    """A row of the table `TABLE`, by its columns. A field named `event` is an event's number."""
 
     TABLE: ClassVar[str]
 

@@ -20,7 +20,7 @@ from simulator.log.records import NOBODY, Batch, Events, Row
 from simulator.scenario.model import Scenario
 
 # Python's sqlite3 is several times slower to bind None than a number.
-_NOBODY_IS_NULL = dict.fromkeys(("spacecraft", "station", "cause_id", "detail"), f"nullif(?, {NOBODY})")
+_NOBODY_IS_NULL = dict.fromkeys(("spacecraft", "station", "cause_id", "event_id", "detail"), f"nullif(?, {NOBODY})")
 
 
 class ReplayDiffers(InputError):
@@ -167,8 +167,8 @@ class RunWriter:
             columns: dict[str, list[Any]] = {}
             for name in (each.name for each in fields(kind)):
                 values = [getattr(row, name) for row in alike]
-                if name.endswith("event"):
-                    name, values = f"{name}_id", _or_null(self._ids(np.array(values)))
+                if name == "event":
+                    name, values = "event_id", self._ids(np.array(values)).tolist()
                 columns[name] = values
             table = ground_tables.metadata.tables[alike[0].TABLE]
             # A later row for the same instant, as after a second burn then, replaces the first.
@@ -178,10 +178,5 @@ class RunWriter:
                 table,
                 zip(*(columns[name] for name in value_columns(table)), strict=True),
                 "REPLACE",
+                _NOBODY_IS_NULL,
             )
-
-
-def _or_null(numbers: Ints) -> list[int | None]:
-    values = numbers.astype(object)
-    values[numbers == NOBODY] = None
-    return values.tolist()  # type: ignore[no-any-return]

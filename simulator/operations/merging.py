@@ -71,6 +71,6 @@ class Merger:
         for name in (field.name for field in fields(row)):
             if name == "spacecraft":
                 changes[name] = int(self._spacecraft[part][getattr(row, name)])
-            elif name.endswith("event"):
+            elif name == "event":
                 changes[name] = self._events[part][getattr(row, name)]
         return replace(row, **changes)

@@ -1,12 +1,11 @@
 """Flying a scenario into a log, and finishing a run that was stopped."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from simulator.errors import InputError
 from simulator.interruption import is_ctrl_c
@@ -21,17 +20,17 @@ from simulator.operations.cluster import ClusterLost, connected
 from simulator.operations.custom import UserProcess, start_user_processes
 from simulator.operations.fleet_parts import batches_on
 from simulator.operations.world import World
-from simulator.scenario.loading import load, reload
+from simulator.resources import DEFAULT_LOG
+from simulator.scenario.loading import Given, load, reload
 from simulator.scenario.model import Scenario, Source
 
-DEFAULT_LOG = "satops.db"
 _PROCESSES = "<Python processes>"
 
 Progress = Callable[[float], None]
 
 
 def run(
-    scenario: Scenario | str | PathLike[str] | Mapping[str, Any],
+    scenario: Scenario | Given,
     db: str | PathLike[str] = DEFAULT_LOG,
     *,
     processes: Sequence[UserProcess] = (),

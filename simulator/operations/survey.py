@@ -13,6 +13,7 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import DAY
 from simulator.astro.geodesy import geodetic
+from simulator.astro.sky import Sky
 from simulator.astro.time import MICRO, microseconds
 from simulator.geometry import eclipses, passes
 from simulator.geometry.reentry import flown_path
@@ -78,14 +79,15 @@ class _Lookout:
 
 
 class Survey:
-    def __init__(self, fleet: Sequence[Spacecraft], sites: Sites, track_step_s: float | None) -> None:
+    def __init__(self, fleet: Sequence[Spacecraft], sky: Sky, sites: Sites, track_step_s: float | None) -> None:
+        self._sky = sky
         self._lookouts = [_Lookout(craft, sites) for craft in fleet]
         self._step_us = microseconds(track_step_s) if track_step_s else None
 
     def chunk(self, from_s: float, to_s: float, is_last: bool) -> Findings:
         """What lies in [from_s, to_s); the last chunk also owns the track's row at `to_s`."""
         times = self._track_times(from_s, to_s, is_last)
-        rotations = self._lookouts[0].craft.world.sky.rotations("ITRF", times) if self._lookouts else times
+        rotations = self._sky.rotations("ITRF", times)
         numbers, ended, rising, shadows, entries, track = [], [], [], [], [], [np.empty((0, 11))]
         for lookout in self._lookouts:
             craft = lookout.craft

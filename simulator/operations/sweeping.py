@@ -18,8 +18,9 @@ from simulator.log.records import Batch
 from simulator.log.sweeps import add_sweep, runs_left
 from simulator.log.writer import ReplayDiffers, RunWriter
 from simulator.operations.cluster import Client, ClusterLost, connected, noticing_loss, repeat_warnings, with_warnings
-from simulator.operations.running import DEFAULT_LOG, Progress, write_batches
+from simulator.operations.running import Progress, write_batches
 from simulator.operations.world import World
+from simulator.resources import DEFAULT_LOG
 from simulator.scenario.cases import Case, CaseLoader, list_cases
 from simulator.scenario.loading import Given, read_source, reload
 from simulator.scenario.model import Scenario, Source

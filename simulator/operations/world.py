@@ -38,7 +38,7 @@ class World:
             self.journal.record("warning", message=message)
         self.fleet = [Spacecraft(self, number, design) for number, design in enumerate(scenario.spacecraft)]
         self.named = {craft.name: craft for craft in self.fleet}
-        self._survey = Survey(self.fleet, self.sites, scenario.track_step_s)
+        self._survey = Survey(self.fleet, self.sky, self.sites, scenario.track_step_s)
         self.at_end: list[Callable[[], None]] = []
         """Called at the run's last instant, to log what is still under way."""
         start_detection(self)

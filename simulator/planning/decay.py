@@ -10,7 +10,18 @@ import numpy as np
 
 from simulator.astro.arrays import Floats
 from simulator.astro.atmosphere import air_density
-from simulator.astro.constants import DAY, EARTH_RADIUS, EARTH_RATE, FLATTENING, J2, MU, REENTRY_ALTITUDE, TAU, YEAR
+from simulator.astro.constants import (
+    DAY,
+    EARTH_RADIUS,
+    EARTH_RATE,
+    FLATTENING,
+    J2,
+    MU,
+    REENTRY_ALTITUDE,
+    TAU,
+    USUAL_CD,
+    YEAR,
+)
 from simulator.astro.weather import HIGHEST_AP, HIGHEST_F107, LOWEST_F107, USUAL_AP, USUAL_F107, steady_weather
 from simulator.errors import InputError
 from simulator.planning import limits
@@ -83,7 +94,7 @@ def lifetime(
     *,
     mass_kg: float,
     area_m2: float,
-    cd: float = 2.2,
+    cd: float = USUAL_CD,
     apogee_altitude_km: float | None = None,
     inclination_deg: float = 51.6,
     f107: float = USUAL_F107,

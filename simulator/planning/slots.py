@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from simulator.astro.arrays import wrap
-from simulator.astro.constants import DAY, EARTH_RADIUS, GEO_RADIUS, REENTRY_ALTITUDE
+from simulator.astro.constants import DAY, EARTH_RADIUS, GEO_RADIUS, REENTRY_ALTITUDE, USUAL_CR
 from simulator.astro.elements import Elements
 from simulator.errors import InputError
 from simulator.planning import limits
@@ -97,7 +97,7 @@ def dispose(
     altitude_km: float,
     *,
     area_m2: float | None = None,
-    cr: float = 1.3,
+    cr: float = USUAL_CR,
     mass_kg: float | None = None,
     isp_s: float | None = None,
 ) -> Disposal:

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from simulator.astro.constants import USUAL_CD, USUAL_CR
 from simulator.astro.weather import (
     HIGHEST_AP,
     HIGHEST_F107,
@@ -25,12 +26,12 @@ Area = Annotated[float, quantity(units.AREA, "0 m2", "1e6 m2")]
 
 class Drag(Section):
     area: Area
-    cd: Annotated[Number, Field(ge=0, le=10)] = 2.2
+    cd: Annotated[Number, Field(ge=0, le=10)] = USUAL_CD
 
 
 class Radiation(Section):
     area: Area
-    cr: Annotated[Number, Field(ge=0, le=5)] = 1.3
+    cr: Annotated[Number, Field(ge=0, le=5)] = USUAL_CR
 
 
 class ForceKeys(Section):

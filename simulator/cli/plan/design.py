@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from simulator import planning
+from simulator.astro.constants import USUAL_CD
 from simulator.cli.messages import say
 from simulator.cli.plan import flags
 from simulator.cli.plan.flags import (
@@ -98,7 +99,7 @@ def lifetime(
     altitude: Annotated[float, flag("--altitude", flags.altitude, "The mean altitude; with --apogee, the perigee's.")],
     mass: Annotated[float, flag("--mass", flags.mass, "Like 12kg.")],
     area: Annotated[float, flag("--area", flags.area, "The mean area that meets the air, like 0.1m2.")],
-    cd: Annotated[float, flag("--cd", flags.number, "The drag coefficient.")] = 2.2,
+    cd: Annotated[float, flag("--cd", flags.number, "The drag coefficient.")] = USUAL_CD,
     apogee: Annotated[float | None, flag("--apogee", flags.altitude, "The apogee's altitude.")] = None,
     inclination: Annotated[float, flag("--inclination", flags.angle, "The inclination.")] = 51.6,
     f107: Annotated[float, flag("--f107", flags.number, "The solar flux F10.7, held steady.")] = 150.0,

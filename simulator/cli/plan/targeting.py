@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from simulator import planning
+from simulator.astro.constants import USUAL_CR
 from simulator.cli.messages import say
 from simulator.cli.plan import flags
 from simulator.cli.plan.flags import TABLE, Altitude, Format, Isp, Mass, Plot, Scenario, flag
@@ -59,7 +60,7 @@ def relocate(
 def dispose(
     altitude: Altitude,
     area: Annotated[float | None, flag("--area", flags.area, "The sunlit area, which raises the graveyard.")] = None,
-    cr: Annotated[float, flag("--cr", flags.number, "The reflectivity of that area.")] = 1.3,
+    cr: Annotated[float, flag("--cr", flags.number, "The reflectivity of that area.")] = USUAL_CR,
     mass: Mass = None,
     isp: Isp = None,
     form: Format = TABLE,

@@ -17,7 +17,8 @@ from simulator.propagation.mean import mean_elements
 from simulator.propagation.trajectory import Trajectory
 
 _SAMPLES_A_REVOLUTION = 16
-_FLAT = math.sin(math.radians(1))  # nearer the equator the node wanders, so angles are counted from the equinox
+# Below this sine of inclination the node wanders, so angles are counted from the equinox.
+NEAR_EQUATOR = math.sin(math.radians(1))
 
 
 def angles_along(trajectory: Trajectory, t_s: Floats, from_equinox: bool) -> Floats:
@@ -57,7 +58,7 @@ class PhaseKeeper(DriftKeeper):
         orbit = closed_orbit(trajectory, from_s)
         step_s = orbit.period / _SAMPLES_A_REVOLUTION
         times = np.arange(from_s, to_s + step_s, step_s)
-        is_flat = min(math.sin(orbit.inclination), math.sin(self._target_orbit(from_s).inclination)) < _FLAT
+        is_flat = min(math.sin(orbit.inclination), math.sin(self._target_orbit(from_s).inclination)) < NEAR_EQUATOR
         lead = angles_along(trajectory, times, is_flat) - angles_along(self.target.trajectory, times, is_flat)
         return Errors.of_angles(times, lead - self.angle)
 

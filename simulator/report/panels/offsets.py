@@ -7,7 +7,7 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.guidance.keepers.ground_track import node_longitudes
-from simulator.guidance.keepers.phase import angles_along
+from simulator.guidance.keepers.phase import NEAR_EQUATOR, angles_along
 from simulator.guidance.steps import Unreachable
 from simulator.propagation.mean import osculating_elements
 from simulator.report.flights import Flight
@@ -15,7 +15,6 @@ from simulator.report.ground_track import wrapped_deg
 from simulator.report.sampling import flight_times
 from simulator.scenario.rules import KeepGroundTrack
 
-_FLAT = math.sin(math.radians(1))  # nearer the equator than this, a node is no place to count from
 _PAIR_TURN = 0.3  # radians between samples, which shows the ripple within a revolution
 
 
@@ -35,7 +34,9 @@ def phase_leads_deg(flight: Flight, target: Flight, near: float, from_s: float, 
     t_s = _shared_times(flight, target)
     t_s = t_s[(t_s >= from_s) & (t_s <= to_s)]
     both = flight.trajectory, target.trajectory
-    is_flat = any(math.sin(osculating_elements(each.arc_at(from_s), from_s).inclination) < _FLAT for each in both)
+    is_flat = any(
+        math.sin(osculating_elements(each.arc_at(from_s), from_s).inclination) < NEAR_EQUATOR for each in both
+    )
     own, other = (angles_along(each, t_s, is_flat) for each in both)
     return t_s, math.degrees(near) + wrapped_deg(np.degrees(own - other - near))
 
