@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, Ints
 from simulator.astro.constants import DAY, HOUR
+from simulator.astro.utc import UtcClock
 from simulator.errors import InputError
 
 MICRO = 1_000_000
 HOUR_US = round(HOUR) * MICRO
 DAY_US = round(DAY) * MICRO
 UNIX_EPOCH_JD = 2440587.5
+UNIX_EPOCH_JD_US = round(UNIX_EPOCH_JD * DAY) * MICRO
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _FIRST_OFFSET_S = 10  # TAI - UTC when leap seconds began in 1972; also used for earlier dates
 
@@ -117,11 +119,15 @@ class Instant:
 
     def utc_after(self, t_s: Floats) -> list[str]:
         """Times since this instant as `2026-08-22T05:57:29.823Z`."""
-        tai_us = (np.rint(t_s * MICRO).astype(np.int64) + self.tai_us + 500) // 1000 * 1000
-        starts, offsets, leaps = np.array(utc_spans()).T
-        span = np.searchsorted(starts, tai_us, side="right") - 1
-        stamps = ((tai_us - offsets[span]) // 1000).astype("datetime64[ms]")
-        texts: list[str] = np.datetime_as_string(stamps, timezone="UTC").tolist()
-        for index in np.flatnonzero(leaps[span]):
-            texts[index] = texts[index][:17] + "60" + texts[index][19:]
-        return texts
+        return self.clock.texts(t_s)
+
+    @property
+    def clock(self) -> UtcClock:
+        """For times since this instant."""
+        from_tai_us, offset_us, is_leap = _span_columns()
+        return UtcClock(from_tai_us - self.tai_us, self.tai_us - offset_us, is_leap)
+
+
+@cache
+def _span_columns() -> Ints:
+    return np.array(utc_spans()).T

@@ -19,6 +19,8 @@ from simulator.interruption import ctrl_c_never_dropped, is_ctrl_c
 
 # A run makes millions of objects and few cycles. At Python's own thresholds, collecting takes a fifth of its time.
 _COLLECTOR_THRESHOLDS = 100_000, 20, 100
+# Once glibc has freed a block this large, it reuses smaller ones and does not ask the system for fresh pages each time.
+_REUSED_BYTES = 2**24
 
 app = typer.Typer(
     help="Fly spacecraft, stations, plans and rules from one file, and query what happened.",
@@ -54,6 +56,7 @@ def main() -> None:
     # The matrices here are tiny, and idle BLAS threads only burn CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(*_COLLECTOR_THRESHOLDS)
+    bytes(_REUSED_BYTES)
     try:
         with ctrl_c_never_dropped(), report_to_terminal():
             _refuse_empty(sys.argv[1:])

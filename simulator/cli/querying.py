@@ -33,15 +33,22 @@ def show(
 ) -> None:
     """Print passes, burns, events and more from a log."""
     from simulator.log import topics
+    from simulator.log.filters import Filters
     from simulator.log.reader import Reader
 
     with Reader(db) as reader:
         if what is None:
             print_rows(("what", "shows"), [(name, topic.about) for name, topic in topics.TOPICS.items()], form)
             return
-        filters = topics.Filters(kind, spacecraft, station, start, end)
-        columns, rows = topics.show(reader, what, run, filters, is_brief=form is RowFormat.table)
-        print_rows(columns, islice(rows, limit), form)
+        filters = Filters(kind, spacecraft, station, start, end)
+        question = reader, what, run, filters, form is RowFormat.table
+        if limit is None and (in_bulk := topics.show_in_bulk(*question)):
+            from simulator.cli.blocks import print_blocks
+
+            print_blocks(*in_bulk, form)
+        else:
+            columns, rows = topics.show(*question)
+            print_rows(columns, islice(rows, limit), form)
         if what != "runs":
             note_if_unfinished(reader, run)
 

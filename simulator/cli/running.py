@@ -101,8 +101,9 @@ def write_report_if_asked(report: Path | None, db: Path, run_id: int) -> None:
 
 
 def print_summary(db: Path, run_id: int) -> None:
+    from simulator.log.filters import Filters
     from simulator.log.reader import Reader
-    from simulator.log.topics import Filters, show
+    from simulator.log.topics import show
 
     with Reader(db) as reader:
         info = reader.run(run_id)

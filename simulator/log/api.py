@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from simulator.log.diff import Difference, diff
+from simulator.log.filters import Filters
 from simulator.log.reader import Parameters, Reader, Result
-from simulator.log.topics import Filters, show
+from simulator.log.topics import show
 from simulator.log.why import why
 
 

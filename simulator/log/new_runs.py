@@ -10,8 +10,7 @@ from importlib.metadata import version
 
 from sqlalchemy import Connection, func, select
 
-from simulator.astro.constants import DAY
-from simulator.astro.time import MICRO, UNIX_EPOCH_JD, utc_spans
+from simulator.astro.time import UNIX_EPOCH_JD_US, utc_spans
 from simulator.log import tables
 from simulator.log.inserts import insert
 from simulator.scenario.model import Scenario
@@ -60,10 +59,8 @@ def _clock_rows(scenario: Scenario) -> list[tuple[int, int, bool]]:
     start_us, end_us = scenario.start.tai_us, scenario.start.after(scenario.duration_s + 1).tai_us
     spans = [span for span in utc_spans() if span.from_tai_us <= end_us]
     first = sum(span.from_tai_us <= start_us for span in spans) - 1
-    julian_us = round(UNIX_EPOCH_JD * DAY) * MICRO
-    return [
-        (span.from_tai_us - start_us, julian_us + start_us - span.offset_us, span.is_leap) for span in spans[first:]
-    ]
+    julian_us = UNIX_EPOCH_JD_US + start_us
+    return [(span.from_tai_us - start_us, julian_us - span.offset_us, span.is_leap) for span in spans[first:]]
 
 
 def _spacecraft_rows(scenario: Scenario) -> Iterable[tuple[object, ...]]:

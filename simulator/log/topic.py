@@ -29,4 +29,4 @@ class Topic:
     span: tuple[str, str] | None = None
     brief: str = ""  # the columns that a table on the terminal shows; all, if empty
     refine: Callable[[Result, RunInfo], Result] | None = None  # what SQL cannot do
-    indexes_long_spans: bool = False  # rows are stored by their start, and those over LONG_SPAN_S have an index
+    long_spans_in: str = ""  # a table that stores the rows by their start, and indexes those over LONG_SPAN_S

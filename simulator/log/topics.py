@@ -1,48 +1,28 @@
-"""The questions that `show` has ready, and their filters."""
+"""The questions that `show` has ready."""
 
 import json
 import math
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from collections.abc import Sequence
 from itertools import chain
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 from simulator.errors import InputError, quote, suggest
 from simulator.log.budget import BUDGET
 from simulator.log.coverage_topics import COVERAGE_TOPICS
+from simulator.log.filters import Filters, name_condition, time_searches, traced_events
 from simulator.log.ground_topics import GROUND_TOPICS
 from simulator.log.reader import Reader, Result, RunInfo
 from simulator.log.sentences import describe
 from simulator.log.sweep_topics import SWEEP_TOPICS
-from simulator.log.topic import EDGES, LONG_SPAN_S, NOT_AN_EDGE, Topic
-from simulator.scenario.event_kinds import EVENT_KINDS
+from simulator.log.topic import Topic
 
-# Edges of passes and eclipses have no index by spacecraft, which would double the cost of writing them.
-# They are traced from the spacecraft's passes and eclipses, by their times.
-_MOST_TRACED = 100  # for more spacecraft than this, reading the whole run is as quick
-_CHOSEN = (
-    "SELECT number FROM (SELECT number, name AS spacecraft FROM _spacecraft WHERE run_id = :run) WHERE {spacecraft}"
-)
-_OWN = "run_id = :run AND spacecraft IN ({chosen})"
-_EVENTS_OF_SPACECRAFT = f"""id IN (
-    SELECT id FROM _events WHERE {_OWN} AND {NOT_AN_EDGE}
-    UNION ALL SELECT id FROM _events WHERE run_id = :run AND t_s IN (
-        SELECT aos_s FROM _passes WHERE {_OWN} UNION ALL SELECT los_s FROM _passes WHERE {_OWN}
-        UNION ALL SELECT start_s FROM _eclipses WHERE {_OWN} UNION ALL SELECT end_s FROM _eclipses WHERE {_OWN}
-    )
-)"""
+if TYPE_CHECKING:
+    from simulator.log.blocks import Blocks
 
-
-@dataclass(frozen=True)
-class Filters:
-    """Names may be globs. Times are since the start, like `6 h`, or UTC dates."""
-
-    kind: str | None = None
-    spacecraft: str | None = None
-    station: str | None = None
-    start: str | None = None
-    end: str | None = None
+_IDS_IN_SPAN = """SELECT (SELECT id FROM _events WHERE run_id = :run AND t_s >= :start ORDER BY t_s, id LIMIT 1),
+    (SELECT id FROM _events WHERE run_id = :run AND t_s <= :end ORDER BY t_s DESC, id DESC LIMIT 1)"""
+FEWEST_IN_BULK = 10_000  # events: fewer are read before numpy is imported
 
 
 def _in_words(events: Result, _: RunInfo) -> Result:
@@ -102,7 +82,7 @@ TOPICS = {
         ("spacecraft", "station"),
         ("aos_s", "los_s"),
         "spacecraft station aos_utc los_utc duration_s max_elevation_deg truncated",
-        indexes_long_spans=True,
+        long_spans_in="_passes",
     ),
     "eclipses": Topic(
         "eclipses",
@@ -110,7 +90,7 @@ TOPICS = {
         ("spacecraft",),
         ("start_s", "end_s"),
         "spacecraft start_utc end_utc duration_s umbra_duration_s truncated",
-        indexes_long_spans=True,
+        long_spans_in="_eclipses",
     ),
     "burns": Topic(
         "burns",
@@ -149,20 +129,17 @@ def show(reader: Reader, name: str, run_id: int | None, filters: Filters, is_bri
             if key not in topic.filters:
                 raise InputError(f"{name} cannot be filtered by {key}.")
             names[key], parameters[key] = name_condition(reader, run, key, text), text
-    ends = ("start", filters.start, "--from"), ("end", filters.end, "--until")
-    times = {key: run.seconds_at(text, flag) for key, text, flag in ends if text is not None}
+    times = filters.times(run)
     if times and not topic.span:
         raise InputError(f"{name} cannot be filtered by time.")
-    if times.get("start", -math.inf) > times.get("end", math.inf):
-        raise InputError(f"the span ends at {quote(filters.end)}, before it begins at {quote(filters.start)}.")
-    if "kind" in topic.filters and _is_worth_tracing(reader, run, names, parameters):
-        names["events"] = _EVENTS_OF_SPACECRAFT.format(chosen=_CHOSEN.format(**names))
+    if "kind" in topic.filters:
+        names |= traced_events(reader, run, names, parameters)
     where = "WHERE " + " AND ".join(["run_id = :run", *names.values()])
     brief = tuple(topic.brief.split()) if is_brief else ()
     parts = {"columns": ", ".join(brief) or "*", "spacecraft": "1", "station": "1", **names}
     results = [
         reader.query(topic.sql.format(**parts, where=f"{where} AND {span}", span=span, order=order), parameters | times)
-        for span, order in _searches(topic, names, times.keys())
+        for span, order in time_searches(topic, names, times.keys())
     ]
     result = Result(results[0].columns, chain.from_iterable(each.rows for each in results))
     result = topic.refine(result, run) if topic.refine else result
@@ -171,49 +148,22 @@ def show(reader: Reader, name: str, run_id: int | None, filters: Filters, is_bri
     return result
 
 
-def _is_worth_tracing(reader: Reader, run: RunInfo, names: Mapping[str, str], values: Mapping[str, object]) -> bool:
-    """In a stopped run, a pass under way has an edge and no row to trace it from."""
-    if "spacecraft" not in names or NOT_AN_EDGE in names.get("kind", "") or run.status != "complete":
-        return False
-    return len(reader.all(_CHOSEN.format(**names), values)) <= _MOST_TRACED
+def show_in_bulk(
+    reader: Reader, name: str, run_id: int | None, filters: Filters, is_brief: bool
+) -> tuple[Sequence[str], "Blocks"] | None:
+    """The columns and rows of `show`, where they are very many and there is a faster way to read them."""
+    is_named = filters.kind or filters.spacecraft or filters.station
+    if is_named or name not in ("events", "timeline", "passes", "eclipses"):
+        return None
+    topic, run = TOPICS[name], reader.run(run_id)
+    times = filters.times(run)
+    [(first, last)] = reader.all(_IDS_IN_SPAN, {"start": -math.inf, "end": math.inf, "run": run.id} | times)
+    if first is None or last is None or last - first < FEWEST_IN_BULK:
+        return None
+    from simulator.log.bulk import Bulk
 
-
-def _searches(topic: Topic, names: Mapping[str, str], given: Collection[str]) -> Iterator[tuple[str, str]]:
-    """Conditions on time whose rows follow one another, each with its order in time.
-
-    A `+` keeps SQLite from searching by that column, where another index is far more selective.
-    """
-    begins, ends = topic.span or ("", "")
-    span = " AND ".join(f"{ends} >= :start" if key == "start" else f"{begins} <= :end" for key in given) or "1"
-    if topic.indexes_long_spans and "start" in given:
-        is_long = f"{ends} - {begins} > {LONG_SPAN_S}"
-        yield f"{is_long} AND {ends} >= :start AND +{begins} < :start - {LONG_SPAN_S}", f"+{begins}"
-        span += f" AND {begins} >= :start - {LONG_SPAN_S}"
-    yield span, f"+{begins}" if "spacecraft" in names or NOT_AN_EDGE in names.get("kind", "") else begins
-
-
-def name_condition(reader: Reader, run: RunInfo, key: str, text: str) -> str:
-    """SQL that matches the column `key` to the parameter of that name, which is a name or else a glob.
-
-    One that matches nothing in the run is an error, and not an empty table.
-    """
-    if key == "kind":
-        return _kind_condition(reader, run, text)
-    table = {"spacecraft": "_spacecraft", "station": "_stations"}[key]
-    for operator in ("=", "GLOB"):
-        if reader.all(f"SELECT 1 FROM {table} WHERE run_id = ? AND name {operator} ? LIMIT 1", [run.id, text]):
-            return f"{key} {operator} :{key}"
-    known = [name for (name,) in reader.all(f"SELECT name FROM {table} WHERE run_id = ? ORDER BY number", [run.id])]
-    raise InputError(f"run {run.id} has no {key} {quote(text)}. {suggest(text, known)}")
-
-
-def _kind_condition(reader: Reader, run: RunInfo, text: str) -> str:
-    known = list(EVENT_KINDS)
-    if text not in known:
-        logged = reader.all(f"SELECT DISTINCT kind FROM _events WHERE run_id = ? AND {NOT_AN_EDGE}", [run.id])
-        known += [kind for (kind,) in logged]
-    matches = [text] if text in known else [kind for kind in known if fnmatchcase(kind, text)]
-    if not matches:
-        raise InputError(f"run {run.id} has no kind {quote(text)}. {suggest(text, known)}")
-    condition = "kind = :kind" if text in known else "kind GLOB :kind"
-    return condition if set(matches) & set(EDGES) else f"{condition} AND {NOT_AN_EDGE}"
+    columns = show(reader, name, run.id, filters, is_brief).columns
+    bulk = Bulk(reader, run, columns)
+    if name in ("events", "timeline"):
+        return columns, bulk.events(range(first, last + 1))
+    return columns, bulk.spans(name, time_searches(topic, {}, times.keys()), times)

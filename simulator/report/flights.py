@@ -10,9 +10,9 @@ from simulator.astro.arrays import Floats
 from simulator.astro.elements import Elements
 from simulator.astro.geodesy import geodetic
 from simulator.astro.sky import Sky
+from simulator.log.filters import name_condition
 from simulator.log.reader import Reader
 from simulator.log.topic import NOT_AN_EDGE
-from simulator.log.topics import name_condition
 from simulator.operations.arc_rows import logged_trajectory
 from simulator.propagation.mean import mean_elements, osculating_elements
 from simulator.propagation.numerical import ThrustArc

@@ -13,9 +13,9 @@ from simulator.astro.geodesy import geodetic
 from simulator.astro.sky import Sky
 from simulator.errors import InputError, quote
 from simulator.log.api import Log, Rows
+from simulator.log.filters import name_condition
 from simulator.log.reader import Reader, Result, RunInfo
 from simulator.log.topic import NOT_AN_EDGE
-from simulator.log.topics import name_condition
 from simulator.operations.arc_rows import logged_trajectory
 from simulator.propagation.mean import mean_elements, osculating_elements
 from simulator.propagation.trajectory import Arc

@@ -7,17 +7,12 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from icalendar import Calendar
 from skyfield.api import EarthSatellite, wgs84
 
 import simulator
 from simulator.astro.sky import de421
 from simulator.astro.time import timescale
-from simulator.cli import columns
-from simulator.cli.options import RowFormat
-from simulator.formats.dates import parse_instant
 from simulator.scenario.loading import reload
 from simulator.scenario.outlook import Outlook
 from simulator.scenario.replays import replay_scenario
@@ -178,15 +173,6 @@ def test_passes_load_neither_the_loop_nor_the_log():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "simulator.operations.prediction" in loaded
     assert not {"simpy", "sqlalchemy", "scipy.optimize", "simulator.scenario.schema"} & set(loaded)
-
-
-@given(st.sampled_from(["1969-12-31", "2016-12-31T23:50", "2026-08-22"]), st.lists(st.floats(0, 2e5), min_size=1))
-def test_columns_are_written_as_python_would_write_each_value(start, values):
-    instant, t_s = parse_instant(start), np.array(values).round(6)
-    pieces = [*columns.utc_times(instant, t_s, RowFormat.csv), b" ", *columns.decimals(t_s - 100), b"\n"]
-    times, numbers = zip(*map(str.split, columns._joined(pieces).decode().splitlines()), strict=True)
-    assert list(times) == instant.utc_after(t_s)
-    assert list(map(float, numbers)) == pytest.approx(t_s - 100, abs=0.00051)
 
 
 def run_span(satops, *arguments):

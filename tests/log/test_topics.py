@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import simulator
+from simulator.log.filters import Filters
 from simulator.log.reader import Reader
-from simulator.log.topics import Filters, show
+from simulator.log.topics import show
 from simulator.log.why import why
 
 YEAR_S = 365.25 * 86400

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from itertools import islice
 
+from simulator.log.filters import Filters
 from simulator.log.reader import Result
-from simulator.log.topics import Filters, show
+from simulator.log.topics import show
 from simulator.report.flights import LoggedRun
 from simulator.report.panels.thinning import Json, Limits, Notes
 
