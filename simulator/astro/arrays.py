@@ -10,6 +10,7 @@ from simulator.astro.constants import TAU
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Vector = tuple[float, float, float]
 _Angles = TypeVar("_Angles", float, Floats)
 
 Z_AXIS = np.array([0.0, 0.0, 1.0])
@@ -39,3 +40,14 @@ def lengths(rows: Floats) -> Floats:
 def wrap(angle: _Angles) -> _Angles:
     """The same angle in [-pi, pi)."""
     return (angle + math.pi) % TAU - math.pi
+
+
+def stable_order(first: Floats, *later: Floats | Ints) -> Ints:
+    """The order by one key, then by the next, and then as given. Where ties are few, it is far faster than lexsort."""
+    order = first.argsort()
+    in_order = first[order]
+    same = np.flatnonzero(in_order[1:] == in_order[:-1])
+    tied = np.union1d(same, same + 1)
+    rows = order[tied]
+    order[tied] = rows[np.lexsort([rows, *(key[rows] for key in reversed(later)), first[rows]])]
+    return order

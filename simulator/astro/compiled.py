@@ -27,7 +27,7 @@ _ROOT = Path(__file__).parents[2]
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use. Division follows IEEE 754, so a failure shows as NaN."""
-    return cast(_Function, _Kernel(function, counts_references=True))
+    return cast(_Function, _Kernel(function, _nrt=True))
 
 
 def subkernel(function: _Function) -> _Function:
@@ -35,7 +35,12 @@ def subkernel(function: _Function) -> _Function:
 
     It skips numba's counting of references to arrays, which can cost more than the arithmetic.
     """
-    return cast(_Function, _Kernel(function, counts_references=False))
+    return cast(_Function, _Kernel(function, _nrt=False))
+
+
+def inlined(function: _Function) -> _Function:
+    """A subkernel that is copied into its callers. A loop with no call or branch left works on several rows at once."""
+    return cast(_Function, _Kernel(function, _nrt=False, forceinline=True))
 
 
 class _Kernel:
@@ -45,8 +50,8 @@ class _Kernel:
     once for all constant arguments and not once for each, takes a quarter off the first run's wait.
     """
 
-    def __init__(self, function: Callable[..., Any], counts_references: bool) -> None:
-        self._function, self._counts_references = function, counts_references
+    def __init__(self, function: Callable[..., Any], **bare_options: bool) -> None:
+        self._function, self._bare_options = function, bare_options
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -66,7 +71,7 @@ class _Kernel:
 
     @cached_property
     def _from_kernels(self) -> Any:
-        bare = numba.njit(no_cpython_wrapper=True, _nrt=self._counts_references, **_OPTIONS)(self._function)
+        bare = numba.njit(no_cpython_wrapper=True, **self._bare_options, **_OPTIONS)(self._function)
         template = bare.get_call_template
         bare.get_call_template = lambda kinds, named: template(tuple(map(numba.types.unliteral, kinds)), named)
         return bare

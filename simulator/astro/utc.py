@@ -45,5 +45,6 @@ def _dates(days: Ints) -> NDArray[np.bytes_]:
     """numpy is slow to spell a date, so where days repeat it spells each once."""
     if not len(days) or days.max() - (first := days.min()) >= len(days):
         return days.astype("datetime64[D]").astype("S10")
-    each_once: NDArray[np.bytes_] = np.arange(first, days.max() + 1).astype("datetime64[D]").astype("S10")
-    return each_once[days - first]
+    each_once = np.arange(first, days.max() + 1).astype("datetime64[D]").astype("S10")
+    dates: NDArray[np.bytes_] = each_once[days - first]
+    return dates

@@ -1,56 +1,72 @@
 """Eclipses of one spacecraft, followed from one stretch of its path to the next."""
 
+import math
+
 import numpy as np
 
 from simulator.astro.arrays import Floats
+from simulator.astro.compiled import kernel, subkernel
+from simulator.astro.sky import SkyTable
 from simulator.geometry.levels import PENUMBRA, UMBRA, find_edges
-from simulator.geometry.path import FROM, Path
+from simulator.geometry.path import FROM, Path, Pieces
 
 # Columns of an eclipse, in seconds. The last two say that an end is no real crossing.
 ENTRY, EXIT, UMBRA_DURATION, CUT_AT_ENTRY, CUT_AT_EXIT = range(5)
 ECLIPSE_COLUMNS = 5
 
+_DARK_SINCE = EXIT  # while an eclipse is under way, this column holds when it entered the umbra, if it is there
+
 
 class EclipseTracker:
-    """Give it a path in order of time. It keeps the eclipse under way, and returns those that end."""
+    """Give it a path in order of time. It returns the eclipses that end."""
 
     def __init__(self) -> None:
-        self._first_s: float | None = None
-        # The edges since the last eclipse ended, for the penumbra and the umbra: in, out, in, ...
-        self._edges = [np.empty(0), np.empty(0)]
+        self.under_way = np.array([[math.nan, math.nan, 0.0, 0.0, 0.0]])
+        """One row, whose ENTRY is NaN in sunlight."""
+        self._is_first = True
 
     def follow(self, path: Path) -> Floats:
-        if len(path.pieces.spans):
-            is_first = self._first_s is None
-            if is_first:
-                self._first_s = path.pieces.spans[0, FROM]
-            for level in (PENUMBRA, UMBRA):
-                before = self._edges[level]
-                found = find_edges(path.pieces, path.sky, level, len(before) % 2 == 1, is_first)
-                self._edges[level] = np.concatenate([before, found[:, 0]])
-        return self._take_ended()
-
-    def entered_s(self) -> float | None:
-        """When the eclipse under way began, unless that was before the path."""
-        edges = self._edges[PENUMBRA]
-        return float(edges[0]) if len(edges) and edges[0] != self._first_s else None
+        if not len(path.pieces.spans):
+            return np.empty((0, ECLIPSE_COLUMNS))
+        is_first, self._is_first = self._is_first, False
+        return _follow(path.pieces, path.sky, self.under_way[0], is_first)
 
     def finish(self, t_s: float) -> Floats:
         """Cut the eclipse under way at `t_s`, the end of the path."""
-        self._edges = [np.append(edges, t_s) if len(edges) % 2 else edges for edges in self._edges]
-        rows = self._take_ended()
-        rows[:, CUT_AT_EXIT] = 1
-        return rows
+        entry, dark_since, umbra_s, is_cut, _ = self.under_way[0].tolist()
+        self.under_way[0, ENTRY] = math.nan
+        if not entry < t_s:
+            return np.empty((0, ECLIPSE_COLUMNS))
+        return np.array([[entry, t_s, umbra_s + (t_s - dark_since if dark_since < t_s else 0.0), is_cut, 1.0]])
 
-    def _take_ended(self) -> Floats:
-        shadow, umbra = self._edges
-        count = len(shadow) // 2
-        rows = np.zeros((count, ECLIPSE_COLUMNS))
-        if count:
-            rows[:, :UMBRA_DURATION] = shadow[: 2 * count].reshape(-1, 2)
-            rows[0, CUT_AT_ENTRY] = rows[0, ENTRY] == self._first_s
-            dark = int(umbra.searchsorted(rows[-1, EXIT], side="right")) // 2 * 2
-            owner = np.minimum(rows[:, EXIT].searchsorted(umbra[:dark:2]), count - 1)
-            rows[:, UMBRA_DURATION] = np.bincount(owner, umbra[1:dark:2] - umbra[:dark:2], count)
-            self._edges = [shadow[2 * count :].copy(), umbra[dark:].copy()]
-        return rows[rows[:, EXIT] > rows[:, ENTRY]]
+
+@kernel
+def _follow(pieces: Pieces, sky: SkyTable, current: Floats, is_first: bool) -> Floats:
+    shadow = find_edges(pieces, sky, PENUMBRA, not math.isnan(current[ENTRY]), is_first)
+    umbra = find_edges(pieces, sky, UMBRA, not math.isnan(current[_DARK_SINCE]), is_first)
+    ended, count, counted = np.empty((len(shadow) // 2 + 1, ECLIPSE_COLUMNS)), 0, 0
+    for k in range(len(shadow)):
+        t = shadow[k, 0]
+        if math.isnan(current[ENTRY]):
+            current[ENTRY], current[CUT_AT_ENTRY] = t, is_first and t == pieces.spans[0, FROM]
+            continue
+        counted = _add_umbra(current, umbra, counted, t)
+        for column in range(ECLIPSE_COLUMNS):
+            ended[count, column] = t if column == EXIT else current[column]
+        count += t > current[ENTRY]
+        current[ENTRY], current[UMBRA_DURATION] = math.nan, 0.0
+    _add_umbra(current, umbra, counted, math.inf)
+    return ended[:count]
+
+
+@subkernel
+def _add_umbra(current: Floats, edges: Floats, first: int, until_s: float) -> int:
+    """Play the umbra's edges from `first` on, up to a time. Gives the first that is left."""
+    while first < len(edges) and edges[first, 0] <= until_s:
+        if math.isnan(current[_DARK_SINCE]):
+            current[_DARK_SINCE] = edges[first, 0]
+        else:
+            current[UMBRA_DURATION] += edges[first, 0] - current[_DARK_SINCE]
+            current[_DARK_SINCE] = math.nan
+        first += 1
+    return first

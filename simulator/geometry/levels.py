@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, Vector
 from simulator.astro.chebyshev import evaluate
-from simulator.astro.compiled import kernel, subkernel
+from simulator.astro.compiled import inlined, kernel, subkernel
 from simulator.astro.constants import EARTH_RADIUS, FLATTENING, REENTRY_ALTITUDE, SUN_RADIUS
 from simulator.astro.geodesy import latitude_and_altitude
 from simulator.astro.sky import SUN_TEME, SkyTable, lookup_vector, mean_sidereal_angle
+from simulator.astro.trigonometry import sin_cos
 from simulator.geometry.bracket import (
     MOST_ITERATIONS,
     ROOT_TOLERANCE_S,
@@ -24,15 +25,16 @@ from simulator.geometry.bracket import (
     secant,
     with_room,
 )
-from simulator.geometry.path import CELLS, END, FROM, START, TO, Pieces, fill_grid
+from simulator.geometry.path import CELLS, END, FROM, START, TO, Pieces
 from simulator.geometry.visibility import Piece
 
 PENUMBRA, UMBRA, AIR = range(3)
 
-# A time, the Sun's TEME position and the sidereal angle then, and the rates of those four.
+# The Sun's TEME position and the sidereal angle at the start of a piece, and the rates of those four.
 _Four = tuple[float, float, float, float]
-_Sun = tuple[float, _Four, _Four]
+_Sun = tuple[_Four, _Four]
 
+_STRETCH = 1 / (1 - FLATTENING)
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _DIP_TOLERANCE_S = 0.01
 _CLEAR_OF_AIR_KM = 100.0  # above the reentry altitude by this much, the plain radius will do
@@ -45,15 +47,12 @@ def find_edges(pieces: Pieces, sky: SkyTable, level: int, inside: bool, is_first
     On a first path that begins inside, the first edge is at its beginning.
     """
     edges, count = np.empty((16, 1)), 0
-    grid, values, roots = np.empty((6, CELLS + 1)), np.empty(CELLS + 1), np.empty(3 * CELLS + 3)
+    values, roots = np.empty(CELLS + 1), np.empty(3 * CELLS + 3)
     for index in range(len(pieces.spans)):
         span = pieces.spans[index]
         piece = pieces.series[index], span[START], span[END]
         sun = _sun_across(sky, span[START], span[END])
-        fill_grid(piece[0], span[END] - span[START], grid)
-        for j in range(CELLS + 1):
-            t = span[START] + (span[END] - span[START]) * j / CELLS
-            values[j] = _level(level, sun, t, grid[0, j], grid[1, j], grid[2, j])
+        _fill_levels(level, sun, span[END] - span[START], pieces.grids[index], values)
         found = _find_roots(piece, sun, level, values, roots)
         edges = with_room(edges, count, found + 1)
         first, here = 0, values[0] <= 0
@@ -75,7 +74,17 @@ def _sun_across(sky: SkyTable, start: float, end: float) -> _Sun:
     a, b, pace = lookup_vector(sky, start, SUN_TEME), lookup_vector(sky, end, SUN_TEME), 1 / (end - start)
     angle = mean_sidereal_angle(sky, start)
     turning = (mean_sidereal_angle(sky, end) - angle) * pace
-    return start, (a[0], a[1], a[2], angle), ((b[0] - a[0]) * pace, (b[1] - a[1]) * pace, (b[2] - a[2]) * pace, turning)
+    return (a[0], a[1], a[2], angle), ((b[0] - a[0]) * pace, (b[1] - a[1]) * pace, (b[2] - a[2]) * pace, turning)
+
+
+@subkernel
+def _fill_levels(level: int, sun: _Sun, length: float, grid: Floats, values: Floats) -> None:
+    if level == AIR:
+        for j in range(CELLS + 1):
+            values[j] = _over_air((grid[0, j], grid[1, j], grid[2, j]))
+    else:
+        for j in range(CELLS + 1):
+            values[j] = _shadow((grid[0, j], grid[1, j], grid[2, j]), _sun_at(sun, length / CELLS * j), level)
 
 
 @subkernel
@@ -86,7 +95,8 @@ def _find_roots(piece: Piece, sun: _Sun, level: int, values: Floats, roots: Floa
         a, b = piece[1] + j * cell_s, piece[1] + (j + 1) * cell_s
         at_a, at_b = values[j], values[j + 1]
         if (at_a > 0) == (at_b > 0):
-            if min(abs(at_a), abs(at_b)) > _bend(values, j):
+            bend = _bend(values, j)
+            if min(abs(at_a), abs(at_b)) > bend or abs(at_b - at_a) > 4 * bend:  # too far, or too steep to turn
                 continue
             t, value = _nearest_zero(piece, sun, level, a, b, 1.0 if at_a > 0 else -1.0)
             if (value > 0) == (at_a > 0):
@@ -135,32 +145,34 @@ def _root(piece: Piece, sun: _Sun, level: int, bracket: Bracket) -> float:
 @subkernel
 def _level_at(piece: Piece, sun: _Sun, level: int, t: float) -> float:
     x, y, z, _, _, _ = evaluate(piece[0], piece[1], piece[2], t)
-    return _level(level, sun, t, x, y, z)
+    return _over_air((x, y, z)) if level == AIR else _shadow((x, y, z), _sun_at(sun, t - piece[1]), level)
 
 
 @subkernel
-def _level(level: int, sun: _Sun, t: float, x: float, y: float, z: float) -> float:
-    if level == AIR:
-        clearance = math.sqrt(x * x + y * y + z * z) - EARTH_RADIUS - REENTRY_ALTITUDE
-        if clearance > _CLEAR_OF_AIR_KM:
-            return clearance
-        return latitude_and_altitude(x, y, z)[1] - REENTRY_ALTITUDE
-    start, first, rate = sun
-    sx, sy, sz = first[0] + rate[0] * (t - start), first[1] + rate[1] * (t - start), first[2] + rate[2] * (t - start)
-    angle = first[3] + rate[3] * (t - start)
-    cos, sin = math.cos(angle), math.sin(angle)
-    return _shadow((x, y, z), (cos * sx + sin * sy, cos * sy - sin * sx, sz), 1.0 if level == UMBRA else -1.0)
+def _over_air(position: Vector) -> float:
+    x, y, z = position
+    clearance = math.sqrt(x * x + y * y + z * z) - EARTH_RADIUS - REENTRY_ALTITUDE
+    return clearance if clearance > _CLEAR_OF_AIR_KM else latitude_and_altitude(x, y, z)[1] - REENTRY_ALTITUDE
 
 
-@subkernel
-def _shadow(position: tuple[float, float, float], sun: tuple[float, float, float], limb: float) -> float:
-    """The cosine of (the Earth's angular radius - limb * the Sun's), less that of the angle between them.
+@inlined
+def _sun_at(sun: _Sun, since_s: float) -> Vector:
+    """In ITRF."""
+    first, rate = sun
+    x, y, z = first[0] + rate[0] * since_s, first[1] + rate[1] * since_s, first[2] + rate[2] * since_s
+    sin, cos = sin_cos(first[3] + rate[3] * since_s)
+    return cos * x + sin * y, cos * y - sin * x, z
+
+
+@inlined
+def _shadow(position: Vector, sun: Vector, level: int) -> float:
+    """The cosine of the shadow's angular radius, less that of the angle between the Earth and the Sun.
 
     Stretching the polar axis makes the ellipsoid a sphere, and keeps straight lines straight.
     """
-    x, y, z = position[0], position[1], position[2] / (1 - FLATTENING)
-    sx, sy, sz = sun[0] - x, sun[1] - y, sun[2] / (1 - FLATTENING) - z
-    distance = math.sqrt(sx * sx + sy * sy + sz * sz)
-    square, sun_sine = x * x + y * y + z * z, SUN_RADIUS / distance
+    x, y, z, limb = position[0], position[1], position[2] * _STRETCH, 1.0 if level == UMBRA else -1.0
+    sx, sy, sz = sun[0] - x, sun[1] - y, sun[2] * _STRETCH - z
+    nearness = 1 / math.sqrt(sx * sx + sy * sy + sz * sz)
+    square, sun_sine = x * x + y * y + z * z, SUN_RADIUS * nearness
     tangent = math.sqrt(max(square - EARTH_RADIUS**2, 0.0) * (1 - sun_sine * sun_sine))
-    return ((x * sx + y * sy + z * sz) / distance + tangent + limb * EARTH_RADIUS * sun_sine) / math.sqrt(square)
+    return ((x * sx + y * sy + z * sz) * nearness + tangent + limb * EARTH_RADIUS * sun_sine) / math.sqrt(square)

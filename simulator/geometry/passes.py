@@ -7,9 +7,9 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.compiled import kernel, subkernel
 from simulator.geometry.bracket import SAME_EDGE_S, with_room
-from simulator.geometry.path import CELLS, END, FROM, START, TO, Path, Pieces, bounds_of, fill_grid
+from simulator.geometry.path import CELLS, END, FROM, LEAST_RADIUS, SAG, START, TO, Path, Pieces
 from simulator.geometry.sites import Sites
-from simulator.geometry.visibility import MOST_MARKS, PEAK, RISE, Piece, azimuth_at, mark_piece, screen, sine_at
+from simulator.geometry.visibility import MOST_MARKS, PEAK, RISE, Piece, azimuth_at, mark_piece, screen, sight_at
 
 # Columns of a pass, in seconds and radians. The last two say that an end is no real crossing.
 SITE, AOS, TCA, LOS, MAX_ELEVATION, AOS_AZIMUTH, LOS_AZIMUTH, CUT_AT_AOS, CUT_AT_LOS = range(9)
@@ -20,46 +20,36 @@ class PassTracker:
     """Give it a path in order of time. It keeps the passes under way, and returns those that end."""
 
     def __init__(self, sites: Sites) -> None:
+        self.under_way = np.full((len(sites.rows), PASS_COLUMNS), math.nan)
+        """A row for each site, with the beginning of its pass. AOS is NaN where there is none."""
         self._sites = sites
-        self._open = np.full((len(sites.rows), PASS_COLUMNS), math.nan)
-        self._last: Pieces | None = None
+        self._last: Piece | None = None
 
     def follow(self, path: Path) -> Floats:
-        if not len(path.pieces.spans) or not len(self._open):
+        spans, series, _ = path.pieces
+        if not len(spans) or not len(self.under_way):
             return np.empty((0, PASS_COLUMNS))
-        ended = _follow(path.pieces, self._sites, self._open, self._last is None)
-        self._last = Pieces(path.pieces.spans[-1:].copy(), path.pieces.series[-1:].copy())
+        ended = _follow(path.pieces, self._sites, self.under_way, self._last is None)
+        self._last = series[-1].copy(), spans[-1, START], spans[-1, END]
         return ended
-
-    def under_way(self) -> Floats:
-        """The passes that have begun and not ended; only their beginnings are filled in."""
-        return self._open.compress(~np.isnan(self._open[:, AOS]), axis=0)
 
     def finish(self, t_s: float) -> Floats:
         """Cut the passes under way at `t_s`, the end of the path."""
-        rows = self.under_way()
-        if self._last is not None:
-            piece = self._last.series[0], self._last.spans[0, START], self._last.spans[0, END]
-            for row in rows:
-                site = self._sites.rows[int(row[SITE])]
-                _close(row, float(t_s), sine_at(piece, site, float(t_s))[0], piece, site)
-        rows[:, CUT_AT_LOS] = 1
-        self._open[:] = math.nan
-        return rows[rows[:, LOS] > rows[:, AOS]]
+        if self._last is None:
+            return np.empty((0, PASS_COLUMNS))
+        return _finish(self._last, self._sites.rows, self.under_way, float(t_s))
 
 
 @kernel
-def _follow(pieces: Pieces, sites: Sites, open_passes: Floats, is_first: bool) -> Floats:
+def _follow(pieces: Pieces, sites: Sites, under_way: Floats, is_first: bool) -> Floats:
     ended, count = np.empty((64, PASS_COLUMNS)), 0
-    grid, clearances, marks = np.empty((6, CELLS + 1)), np.empty(CELLS + 1), np.empty((MOST_MARKS, 3))
+    clearances, marks = np.empty(CELLS + 1), np.empty((MOST_MARKS, 3))
     for index in range(len(pieces.spans)):
-        span = pieces.spans[index]
+        span, grid = pieces.spans[index], pieces.grids[index]
         piece = pieces.series[index], span[START], span[END]
-        fill_grid(piece[0], span[END] - span[START], grid)
-        sag, least_radius = bounds_of(grid, span[END] - span[START])
         for k in range(len(sites.rows)):
-            site, current = sites.rows[k], open_passes[k]
-            if not screen(grid, sag, least_radius, site, clearances) and math.isnan(current[AOS]):
+            site, current = sites.rows[k], under_way[k]
+            if not screen(grid, span[SAG], span[LEAST_RADIUS], site, clearances) and math.isnan(current[AOS]):
                 continue
             knots = sites.knots[sites.first_knot[k] : sites.first_knot[k + 1]]
             marked = mark_piece(piece, grid, clearances, site, knots, marks)
@@ -67,6 +57,16 @@ def _follow(pieces: Pieces, sites: Sites, open_passes: Floats, is_first: bool) -
                 current[SITE] = k
                 ended = with_room(ended, count, marked + 1)
                 count = _apply(marks[:marked], span, piece, site, current, is_first and index == 0, ended, count)
+    return ended[:count]
+
+
+@kernel
+def _finish(piece: Piece, sites: Floats, under_way: Floats, t: float) -> Floats:
+    ended, count = np.empty((len(sites), PASS_COLUMNS)), 0
+    for k in range(len(sites)):
+        if not math.isnan(under_way[k, AOS]):
+            under_way[k, CUT_AT_LOS] = 1
+            count = _close(under_way[k], t, sight_at(piece, sites[k], t).sine, piece, sites[k], ended, count)
     return ended[:count]
 
 
@@ -95,7 +95,7 @@ def _apply(
                 if is_open and span[FROM] == span[START]:  # a burn can put a corner at the peak
                     _raise_peak(current, t, sine)
                 continue
-            t, kind, sine = span[FROM], RISE if in_view else 0.0, sine_at(piece, site, span[FROM])[0]
+            t, kind, sine = span[FROM], RISE if in_view else 0.0, sight_at(piece, site, span[FROM]).sine
         elif t >= span[TO]:
             break
         if kind == PEAK:
@@ -105,11 +105,7 @@ def _apply(
             current[AOS_AZIMUTH] = azimuth_at(piece, site, t)[0]
             current[CUT_AT_AOS], current[CUT_AT_LOS] = is_first and index < first, 0.0
         elif kind != RISE and is_open:
-            _close(current, t, sine, piece, site)
-            for column in range(PASS_COLUMNS):
-                ended[count, column] = current[column]
-            count += t > current[AOS]
-            current[AOS] = math.nan
+            count = _close(current, t, sine, piece, site, ended, count)
     return count
 
 
@@ -121,7 +117,12 @@ def _raise_peak(current: Floats, t: float, sine: float) -> None:
 
 
 @subkernel
-def _close(current: Floats, t: float, sine: float, piece: Piece, site: Floats) -> None:
+def _close(current: Floats, t: float, sine: float, piece: Piece, site: Floats, ended: Floats, count: int) -> int:
+    """Move the `current` pass to the `ended` ones, unless it has no length. Gives their count."""
     _raise_peak(current, t, sine)
     current[LOS], current[LOS_AZIMUTH] = t, azimuth_at(piece, site, t)[0]
     current[MAX_ELEVATION] = math.asin(min(current[MAX_ELEVATION], 1.0))
+    for column in range(PASS_COLUMNS):
+        ended[count, column] = current[column]
+    current[AOS] = math.nan
+    return count + 1 if t > ended[count, AOS] else count

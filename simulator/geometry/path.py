@@ -16,6 +16,7 @@ from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import HOUR
 from simulator.astro.sky import SkyTable
 from simulator.astro.time import all_on_clock, on_clock
+from simulator.geometry.bracket import clock_time
 from simulator.propagation.trajectory import Arc, Trajectory
 
 _TERMS = 19  # enough for one revolution of a low orbit
@@ -26,8 +27,9 @@ _SHORTEST_PIECE_S = 2.0  # stops the splitting at a jump in the model
 # Searches screen each piece on an even grid: 15 degrees of a low orbit a cell.
 CELLS = 24
 
-# Columns of `Pieces.spans`: what the series covers, and the part [FROM, TO) that belongs to the path.
-START, END, FROM, TO = range(4)
+# Columns of `Pieces.spans`: what the series covers, the part [FROM, TO) that belongs to the path, the most that
+# the path bulges from a cell's chord, with half as much again in hand, and its least radius.
+START, END, FROM, TO, SAG, LEAST_RADIUS = range(6)
 
 # The points include both ends, so neighboring pieces meet exactly.
 _POINTS = -np.cos(np.pi * np.arange(_TERMS) / (_TERMS - 1))
@@ -39,8 +41,12 @@ _GRID_SLOPES = np.ascontiguousarray(chebyshev.chebval(_GRID, chebyshev.chebder(n
 
 
 class Pieces(NamedTuple):
-    spans: Floats  # (n, 4)
+    spans: Floats  # (n, 6)
     series: Floats  # (n, terms, 3)
+    grids: Floats  # (n, 6, CELLS + 1): position and velocity at the edges of the cells
+
+
+_NO_PIECES = Pieces(np.empty((0, 6)), np.empty((0, _TERMS, 3)), np.empty((0, 6, CELLS + 1)))
 
 
 @dataclass(frozen=True)
@@ -53,12 +59,12 @@ class Path:
         count = int(np.searchsorted(self.pieces.spans[:, FROM], t_s))
         spans = self.pieces.spans[:count].copy()
         spans[:, TO] = np.minimum(spans[:, TO], t_s)
-        return Path(Pieces(spans, self.pieces.series[:count]), self.sky)
+        return Path(Pieces(spans, self.pieces.series[:count], self.pieces.grids[:count]), self.sky)
 
 
 def fit_path(trajectory: Trajectory, from_s: float, to_s: float) -> Path:
     """The path over [from_s, to_s)."""
-    parts = [Pieces(np.empty((0, 4)), np.empty((0, _TERMS, 3)))]
+    parts = [_NO_PIECES]
     failed_s = None
     for arc, start, end in trajectory.spans(from_s, to_s):
         pieces, good_until = _fit_arc(arc, start, end)
@@ -73,17 +79,13 @@ def fit_path(trajectory: Trajectory, from_s: float, to_s: float) -> Path:
 def _fit_arc(arc: Arc, from_s: float, to_s: float) -> tuple[Pieces, float]:
     """Fit revolutions, and halve those that miss the tolerance. Also gives the time of a failure."""
     length = math.ceil(min(max(arc.period_s, 600.0), _LONGEST_PIECE_S))
-    first, last = (math.floor((t - arc.start_s) / length) for t in (from_s, to_s))
-    edges = np.minimum(all_on_clock(arc.start_s + length * np.arange(first - 1, last + 3, dtype=np.float64)), arc.end_s)
-    bounds = np.column_stack([edges[:-1], edges[1:]])
+    bounds = _revolutions(float(arc.start_s), float(arc.end_s), length, float(from_s), float(to_s))
     good_until = math.inf
     done: list[tuple[Floats, Floats]] = []
     while True:
-        bounds = bounds[(bounds[:, 1] > from_s) & (bounds[:, 0] < min(to_s, good_until))]
-        bounds = bounds[bounds[:, 1] > bounds[:, 0]]
-        times = _sample_times(bounds)
-        series, errors = _fit(arc.fixed_positions(times))
-        if (errors <= _TOLERANCE_KM).all():
+        bounds, times = _sample_times(bounds, float(from_s), float(min(to_s, good_until)))
+        series, errors, is_smooth = _fit(arc.fixed_positions(times))
+        if is_smooth:
             done.append((bounds, series))
             break
         if np.isnan(errors).any():
@@ -102,7 +104,8 @@ def _fit_arc(arc: Arc, from_s: float, to_s: float) -> tuple[Pieces, float]:
         order = np.argsort(bounds[:, 0])
         order = order[bounds[order, 0] < good_until]
         bounds, series = bounds[order], series[order]
-    return Pieces(np.hstack([bounds, bounds.clip(from_s, to_s)]), series), good_until
+    spans, grids = _on_grids(bounds, series, float(from_s), float(to_s))
+    return Pieces(spans, series, grids), good_until
 
 
 def _last_good(arc: Arc, times: Floats) -> float:
@@ -120,53 +123,71 @@ def _last_good(arc: Arc, times: Floats) -> float:
 
 
 @kernel
-def _sample_times(bounds: Floats) -> Floats:
-    times = np.empty(len(bounds) * _TERMS)
-    for piece in range(len(bounds)):
-        start, end = bounds[piece, 0], bounds[piece, 1]
-        for j in range(_TERMS):
-            times[piece * _TERMS + j] = min(start + (end - start) * _FRACTIONS[j], end)
-    return times
+def _revolutions(start_s: float, end_s: float, length: int, from_s: float, to_s: float) -> Floats:
+    """The bounds of an arc's whole revolutions, to one past each end of a span."""
+    first, last = math.floor((from_s - start_s) / length) - 1, math.floor((to_s - start_s) / length) + 1
+    bounds = np.empty((last - first + 1, 2))
+    for k in range(len(bounds)):
+        for side in range(2):
+            bounds[k, side] = min(clock_time(start_s + length * float(first + k + side)), end_s)
+    return bounds
 
 
 @kernel
-def _fit(positions: Floats) -> tuple[Floats, Floats]:
+def _sample_times(bounds: Floats, from_s: float, to_s: float) -> tuple[Floats, Floats]:
+    """The bounds that reach into the span, and the times at which to sample each."""
+    kept, times, count = np.empty((len(bounds), 2)), np.empty(len(bounds) * _TERMS), 0
+    for piece in range(len(bounds)):
+        start, end = bounds[piece, 0], bounds[piece, 1]
+        if end > max(start, from_s) and start < to_s:
+            kept[count, 0], kept[count, 1] = start, end
+            for j in range(_TERMS):
+                times[count * _TERMS + j] = min(start + (end - start) * _FRACTIONS[j], end)
+            count += 1
+    return kept[:count], times[: count * _TERMS]
+
+
+@kernel
+def _fit(positions: Floats) -> tuple[Floats, Floats, bool]:
+    """Each piece's series, the size of its last two terms, and whether all of those are small enough."""
     count = len(positions) // _TERMS
-    series, errors = np.empty((count, _TERMS, 3)), np.empty(count)
+    series, errors, is_smooth = np.empty((count, _TERMS, 3)), np.zeros(count), True
     for piece in range(count):
-        tail = 0.0
         for k in range(_TERMS):
             x = y = z = 0.0
             for j in range(_TERMS):
                 weight, row = _TO_SERIES[k, j], piece * _TERMS + j
-                x, y, z = (
-                    x + weight * positions[row, 0],
-                    y + weight * positions[row, 1],
-                    z + weight * positions[row, 2],
-                )
+                x, y, z = x + weight * positions[row, 0], y + weight * positions[row, 1], z + weight * positions[row, 2]
             series[piece, k, 0], series[piece, k, 1], series[piece, k, 2] = x, y, z
             if k >= _TERMS - 2:
-                tail += math.sqrt(x * x + y * y + z * z)
-        errors[piece] = tail
-    return series, errors
+                errors[piece] += math.sqrt(x * x + y * y + z * z)
+        is_smooth &= errors[piece] <= _TOLERANCE_KM
+    return series, errors, is_smooth
+
+
+@kernel
+def _on_grids(bounds: Floats, series: Floats, from_s: float, to_s: float) -> tuple[Floats, Floats]:
+    spans, grids = np.empty((len(bounds), 6)), np.empty((len(bounds), 6, CELLS + 1))
+    for k in range(len(bounds)):
+        start, end = bounds[k, 0], bounds[k, 1]
+        _fill_grid(series[k], end - start, grids[k])
+        spans[k, START], spans[k, END], spans[k, FROM], spans[k, TO] = start, end, max(start, from_s), min(end, to_s)
+        spans[k, SAG], spans[k, LEAST_RADIUS] = _bounds_of(grids[k], end - start)
+    return spans, grids
 
 
 @subkernel
-def fill_grid(series: Floats, length: float, grid: Floats) -> None:
-    """Position and velocity at the edges of the cells, into `grid` shaped (6, CELLS + 1)."""
+def _fill_grid(series: Floats, length: float, grid: Floats) -> None:
     for i in range(3):
         for j in range(CELLS + 1):
-            grid[i, j] = grid[3 + i, j] = 0.0
-        for k in range(_TERMS):
-            term, rate = series[k, i], series[k, i] * 2 / length
-            for j in range(CELLS + 1):
-                grid[i, j] += term * _GRID_VALUES[k, j]
-                grid[3 + i, j] += rate * _GRID_SLOPES[k, j]
+            place = slope = 0.0
+            for k in range(_TERMS):
+                place, slope = place + series[k, i] * _GRID_VALUES[k, j], slope + series[k, i] * _GRID_SLOPES[k, j]
+            grid[i, j], grid[3 + i, j] = place, slope * (2 / length)
 
 
 @subkernel
-def bounds_of(grid: Floats, length: float) -> tuple[float, float]:
-    """The most that the path bulges from a cell's chord, with half as much again in hand, and its least radius."""
+def _bounds_of(grid: Floats, length: float) -> tuple[float, float]:
     turn, square = 0.0, math.inf
     for j in range(CELLS + 1):
         square = min(square, grid[0, j] * grid[0, j] + grid[1, j] * grid[1, j] + grid[2, j] * grid[2, j])

@@ -1,12 +1,13 @@
 """Where a flight ends: at 100 km of geodetic altitude, or where its model fails."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from simulator.astro.constants import DAY, EARTH_RADIUS, MU, REENTRY_ALTITUDE
 from simulator.geometry.levels import AIR, find_edges
-from simulator.geometry.path import Path, fit_path
+from simulator.geometry.path import LEAST_RADIUS, Path, fit_path
 from simulator.propagation.sgp4 import Sgp4Arc
 from simulator.propagation.trajectory import Arc, Trajectory
 
@@ -26,8 +27,8 @@ class Reentry:
 def flown_path(trajectory: Trajectory, from_s: float, to_s: float) -> tuple[Path, Reentry | None]:
     """The path over [from_s, to_s), cut short at a reentry."""
     path = fit_path(trajectory, from_s, to_s)
-    edges = find_edges(path.pieces, path.sky, AIR, False, True)
-    if len(edges):
+    comes_low = path.pieces.spans[:, LEAST_RADIUS].min(initial=math.inf) <= EARTH_RADIUS + REENTRY_ALTITUDE
+    if comes_low and len(edges := find_edges(path.pieces, path.sky, AIR, False, True)):
         t_s = float(edges[0, 0])
         return path.until(t_s), Reentry(t_s, f"altitude fell below {REENTRY_ALTITUDE:.0f} km")
     if path.failed_s is not None:

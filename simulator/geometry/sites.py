@@ -9,7 +9,7 @@ import numpy as np
 
 from simulator.astro.arrays import Floats, Ints
 from simulator.astro.chebyshev import Motion
-from simulator.astro.compiled import subkernel
+from simulator.astro.compiled import inlined, subkernel
 from simulator.astro.constants import TAU
 from simulator.astro.geodesy import fixed_position, horizon_axes
 
@@ -67,15 +67,25 @@ def pack_sites(sites: Sequence[Site]) -> Sites:
     return Sites(rows, np.concatenate(knots), np.cumsum([len(each) for each in knots], dtype=np.int64))
 
 
-@subkernel
-def sine_of_elevation(site: Floats, motion: Motion) -> tuple[float, float]:
-    """The sine, and its rate."""
+class Sight(NamedTuple):
+    """A spacecraft from a site: the sine of its elevation and its distance, and the rate of each."""
+
+    t: float
+    sine: float
+    rising: float
+    distance: float
+    receding: float
+
+
+@inlined
+def sight_of(site: Floats, t: float, motion: Motion) -> Sight:
     x, y, z = motion[0] - site[POSITION], motion[1] - site[POSITION + 1], motion[2] - site[POSITION + 2]
-    nearness = 1 / math.sqrt(x * x + y * y + z * z)
+    distance = math.sqrt(x * x + y * y + z * z)
+    nearness = 1 / distance
     sine = (x * site[UP] + y * site[UP + 1] + z * site[UP + 2]) * nearness
     rising = motion[3] * site[UP] + motion[4] * site[UP + 1] + motion[5] * site[UP + 2]
     receding = (x * motion[3] + y * motion[4] + z * motion[5]) * nearness
-    return sine, (rising - sine * receding) * nearness
+    return Sight(t, sine, (rising - sine * receding) * nearness, distance, receding)
 
 
 @subkernel
@@ -86,7 +96,8 @@ def azimuth_of(site: Floats, motion: Motion) -> tuple[float, bool]:
         offset = motion[i] - site[POSITION + i]
         east, east_rate = east + offset * site[EAST + i], east_rate + motion[3 + i] * site[EAST + i]
         north, north_rate = north + offset * site[NORTH + i], north_rate + motion[3 + i] * site[NORTH + i]
-    return math.atan2(east, north) % TAU, north * east_rate > east * north_rate
+    azimuth = math.atan2(east, north)
+    return azimuth + TAU * (azimuth < 0), north * east_rate > east * north_rate
 
 
 @subkernel

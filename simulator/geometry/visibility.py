@@ -8,13 +8,12 @@ import math
 
 from simulator.astro.arrays import Floats
 from simulator.astro.chebyshev import Motion, evaluate
-from simulator.astro.compiled import subkernel
+from simulator.astro.compiled import inlined, subkernel
 from simulator.astro.constants import TAU
 from simulator.geometry.bracket import (
     MOST_ITERATIONS,
     PEAK_TOLERANCE_S,
     ROOT_TOLERANCE_S,
-    Bracket,
     clock_time,
     narrow,
     secant,
@@ -26,9 +25,10 @@ from simulator.geometry.sites import (
     MIN_ELEVATION,
     POSITION,
     UP,
+    Sight,
     azimuth_of,
     mask_range,
-    sine_of_elevation,
+    sight_of,
 )
 
 # A mark is a row of time, kind and the sine of elevation. The first says how the piece begins.
@@ -51,19 +51,18 @@ def mark_piece(piece: Piece, grid: Floats, clearances: Floats, site: Floats, kno
     for cell in range(CELLS):
         if (clearances[cell] < 0 and clearances[cell + 1] < 0) or count > MOST_MARKS - 8:
             continue
-        a, b = start + cell * cell_s, start + (cell + 1) * cell_s
-        sine_a, rate_a = sine_of_elevation(site, _motion(grid, cell))
-        sine_b, rate_b = sine_of_elevation(site, _motion(grid, cell + 1))
+        a = sight_of(site, start + cell * cell_s, _motion(grid, cell))
+        b = sight_of(site, start + (cell + 1) * cell_s, _motion(grid, cell + 1))
         if cell == 0:
-            in_view = _is_in_view(piece, site, knots, a, sine_a)
-            marks[0, 1], marks[0, 2] = RISE if in_view else SET, sine_a
-        if (rate_a > 0) != (rate_b > 0):
-            turn, sine = _turning_point(piece, site, (a, b, rate_a, rate_b))
-            count, in_view = _mark_slope(piece, site, knots, (a, turn, sine_a, sine), in_view, marks, count)
-            if rate_a > 0 and in_view:
-                count = _mark(marks, count, turn, PEAK, sine)
-            a, sine_a = turn, sine
-        count, in_view = _mark_slope(piece, site, knots, (a, b, sine_a, sine_b), in_view, marks, count)
+            in_view = _is_in_view(piece, site, knots, a.t, a.sine)
+            marks[0, 1], marks[0, 2] = RISE if in_view else SET, a.sine
+        if (a.rising > 0) != (b.rising > 0):
+            turn = _turning_point(piece, site, a, b)
+            count, in_view = _mark_slope(piece, site, knots, a, turn, in_view, marks, count)
+            if a.rising > 0 and in_view:
+                count = _mark(marks, count, turn.t, PEAK, turn.sine)
+            a = turn
+        count, in_view = _mark_slope(piece, site, knots, a, b, in_view, marks, count)
     return count
 
 
@@ -97,8 +96,8 @@ def _motion(grid: Floats, j: int) -> Motion:
 
 
 @subkernel
-def sine_at(piece: Piece, site: Floats, t: float) -> tuple[float, float]:
-    return sine_of_elevation(site, evaluate(piece[0], piece[1], piece[2], t))
+def sight_at(piece: Piece, site: Floats, t: float) -> Sight:
+    return sight_of(site, t, evaluate(piece[0], piece[1], piece[2], t))
 
 
 @subkernel
@@ -121,55 +120,72 @@ def _is_in_view(piece: Piece, site: Floats, knots: Floats, t: float, sine: float
 
 
 @subkernel
-def _turning_point(piece: Piece, site: Floats, rates: Bracket) -> tuple[float, float]:
-    t, sine = secant(rates), 0.0
+def _turning_point(piece: Piece, site: Floats, a: Sight, b: Sight) -> Sight:
+    """Times the cube of the distance, the rate of the sine is nearly a straight line through a pass."""
+    rates, sight = (a.t, b.t, a.rising * a.distance**3, b.rising * b.distance**3), a
+    t = secant(rates)
     for _ in range(MOST_ITERATIONS):
-        sine, rate = sine_at(piece, site, t)
-        rates = narrow(rates, t, rate)
-        if abs(secant(rates) - t) < PEAK_TOLERANCE_S:
-            break
+        sight = sight_at(piece, site, t)
+        rates = narrow(rates, t, sight.rising * sight.distance**3)
         t = secant(rates)
-    return t, sine
+        if abs(t - sight.t) < PEAK_TOLERANCE_S:
+            break
+    return sight
+
+
+@inlined
+def _mark_slope(
+    piece: Piece, site: Floats, knots: Floats, a: Sight, b: Sight, in_view: bool, marks: Floats, count: int
+) -> tuple[int, bool]:
+    """Mark the edges in a span over which the sine of elevation only rises or only falls."""
+    limit = site[LOWEST]
+    if max(a.sine, b.sine) <= limit or min(a.sine, b.sine) > site[HIGHEST]:
+        return count, in_view
+    if site[HIGHEST] > limit:
+        return _mark_along_mask(piece, site, knots, a, b.t, in_view, marks, count)
+    return _mark(marks, count, _flat_edge(piece, site, a, b), RISE if b.sine > limit else SET, limit), b.sine > limit
 
 
 @subkernel
-def _mark_slope(
-    piece: Piece, site: Floats, knots: Floats, slope: Bracket, in_view: bool, marks: Floats, count: int
-) -> tuple[int, bool]:
-    """Mark the edges in a span over which the sine of elevation only rises or only falls."""
-    a, b, sine_a, sine_b = slope
-    limit = site[LOWEST]
-    if max(sine_a, sine_b) <= limit or min(sine_a, sine_b) > site[HIGHEST]:
-        return count, in_view
-    if site[HIGHEST] > limit:
-        return _mark_along_mask(piece, site, knots, slope, in_view, marks, count)
-    t = secant((a, b, sine_a - limit, sine_b - limit))
-    for _ in range(MOST_ITERATIONS):  # Newton's method, kept inside the bracket
-        sine, rate = sine_at(piece, site, t)
-        a, b = (t, b) if (sine > limit) == (sine_a > limit) else (a, t)
-        step = (sine - limit) / rate
-        t = t - step if a <= t - step <= b else (a + b) / 2
-        if abs(step) < PEAK_TOLERANCE_S or b - a < ROOT_TOLERANCE_S:
+def _flat_edge(piece: Piece, site: Floats, a: Sight, b: Sight) -> float:
+    """Newton's method, kept inside the bracket, on the height over the horizon's cone. That is nearly a parabola."""
+    (first, first_rate), (last, last_rate) = _height(a, site[LOWEST]), _height(b, site[LOWEST])
+    bend = (last_rate - first_rate) * (b.t - a.t) / 2
+    slope = last - first - bend
+    share = -2 * first / (slope + math.copysign(math.sqrt(slope * slope - 4 * bend * first), last - first))
+    t, before, after = a.t + (b.t - a.t) * (share if 0 <= share <= 1 else 0.5), a.t, b.t
+    for _ in range(MOST_ITERATIONS):
+        height, rate = _height(sight_at(piece, site, t), site[LOWEST])
+        before, after = (t, after) if (height > 0) == (first > 0) else (before, t)
+        step = height / rate
+        t = t - step if before <= t - step <= after else (before + after) / 2
+        if abs(step) < PEAK_TOLERANCE_S or after - before < ROOT_TOLERANCE_S:
             break
-    return _mark(marks, count, t, RISE if sine_b > limit else SET, limit), sine_b > limit
+    return t
+
+
+@subkernel
+def _height(sight: Sight, limit: float) -> tuple[float, float]:
+    """And its rate."""
+    return (sight.sine - limit) * sight.distance, sight.rising * sight.distance + (sight.sine - limit) * sight.receding
 
 
 @subkernel
 def _mark_along_mask(
-    piece: Piece, site: Floats, knots: Floats, slope: Bracket, in_view: bool, marks: Floats, count: int
+    piece: Piece, site: Floats, knots: Floats, first: Sight, end: float, in_view: bool, marks: Floats, count: int
 ) -> tuple[int, bool]:
     """Walk in steps short enough to be wholly above or wholly below the part of the mask they sweep."""
-    t, end, sine, _ = slope
+    t, sine = first.t, first.sine
     azimuth, growing = azimuth_at(piece, site, t)
     step = end - t
     while t < end and count < MOST_MARKS - 8:
         ahead = min(t + step, end)
-        next_sine = sine_at(piece, site, ahead)[0]
+        next_sine = sight_at(piece, site, ahead).sine
         next_azimuth, next_growing = azimuth_at(piece, site, ahead)
         low, high = site[LOWEST], site[HIGHEST]
         if growing == next_growing:
-            first, last = (azimuth, next_azimuth) if growing else (next_azimuth, azimuth)
-            low, high = mask_range(knots, first, first + (last - first) % TAU)
+            left, right = (azimuth, next_azimuth) if growing else (next_azimuth, azimuth)
+            low, high = mask_range(knots, left, left + (right - left) % TAU)
             low, high = math.sin(max(low, site[MIN_ELEVATION])), math.sin(max(high, site[MIN_ELEVATION]))
         unchanged = min(sine, next_sine) > high if in_view else max(sine, next_sine) <= low
         if not unchanged and ahead - t > _MASK_RESOLUTION_S:
@@ -178,7 +194,7 @@ def _mark_along_mask(
         if not unchanged and _is_in_view(piece, site, knots, ahead, next_sine) != in_view:
             in_view = not in_view
             edge = _bisect_edge(piece, site, knots, t, ahead, in_view)
-            count = _mark(marks, count, edge, RISE if in_view else SET, sine_at(piece, site, edge)[0])
+            count = _mark(marks, count, edge, RISE if in_view else SET, sight_at(piece, site, edge).sine)
         t, sine, azimuth, growing, step = ahead, next_sine, next_azimuth, next_growing, 2 * step
     return count, in_view
 
@@ -187,5 +203,5 @@ def _mark_along_mask(
 def _bisect_edge(piece: Piece, site: Floats, knots: Floats, a: float, b: float, ends_in_view: bool) -> float:
     while b - a > ROOT_TOLERANCE_S:
         t = (a + b) / 2
-        a, b = (a, t) if _is_in_view(piece, site, knots, t, sine_at(piece, site, t)[0]) == ends_in_view else (t, b)
+        a, b = (a, t) if _is_in_view(piece, site, knots, t, sight_at(piece, site, t).sine) == ends_in_view else (t, b)
     return (a + b) / 2

@@ -1,12 +1,13 @@
 """Inserting many rows of one run, fast."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, islice
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection, Integer, Table, Text
 
 from simulator.astro.arrays import Floats
+from simulator.log.records import NOBODY
 
 _ROWS_PER_STATEMENT = 200  # many rows to a statement halve the cost of each
 _ROWS_PER_CALL = 10_000  # bounds the Python objects that exist at once
@@ -21,31 +22,43 @@ def value_columns(table: Table) -> list[str]:
     return [column.name for column in table.columns if column.name != "run_id"]
 
 
-def insert(
-    connection: Connection,
-    run_id: int,
-    table: Table,
-    rows: Iterable[Sequence[object]],
-    verb: Verb = "INSERT",
-    bound_as: Mapping[str, str] | None = None,
-) -> None:
-    """Rows without their `run_id`. `bound_as` gives a column an expression of its `?`."""
-    rows = iter(rows)
-    while values := list(chain.from_iterable(islice(rows, _ROWS_PER_CALL))):
-        _insert_flat(connection, run_id, table, values, verb, bound_as or {})
+def insert(connection: Connection, run_id: int, table: Table, rows: Iterable[Sequence[object]]) -> None:
+    """Rows without their `run_id`."""
+    _insert_flat(connection, run_id, table, value_columns(table), list(chain.from_iterable(rows)), "INSERT")
 
 
 def insert_array(connection: Connection, run_id: int, table: Table, rows: Floats, verb: Verb) -> None:
-    for first in range(0, len(rows), _ROWS_PER_CALL):
-        _insert_flat(connection, run_id, table, rows[first : first + _ROWS_PER_CALL].ravel().tolist(), verb, {})
+    for part in slices(len(rows)):
+        _insert_flat(connection, run_id, table, value_columns(table), rows[part].ravel().tolist(), verb)
+
+
+def insert_columns(
+    connection: Connection, run_id: int, table: Table, columns: Mapping[str, Sequence[object]], verb: Verb
+) -> None:
+    """`NOBODY` is stored as NULL wherever that is allowed: Python's sqlite3 is several times slower to bind None."""
+    values: list[object] = [None] * sum(map(len, columns.values()))
+    for k, column in enumerate(columns.values()):
+        values[k :: len(columns)] = column
+    nullable = {name for name in columns if table.c[name].nullable and isinstance(table.c[name].type, Integer | Text)}
+    _insert_flat(connection, run_id, table, list(columns), values, verb, nullable)
+
+
+def slices(count: int) -> Iterator[slice]:
+    return (slice(first, first + _ROWS_PER_CALL) for first in range(0, count, _ROWS_PER_CALL))
 
 
 def _insert_flat(
-    connection: Connection, run_id: int, table: Table, values: list[Any], verb: Verb, bound_as: Mapping[str, str]
+    connection: Connection,
+    run_id: int,
+    table: Table,
+    names: list[str],
+    values: list[Any],
+    verb: Verb,
+    nullable: Collection[str] = (),
 ) -> None:
-    names = value_columns(table)
+    marks = (f"nullif(?, {NOBODY})" if name in nullable else "?" for name in names)
     head = f"{_VERBS[verb]} INTO {table.name} (run_id, {', '.join(names)}) VALUES "
-    row = f"({run_id}, {', '.join(bound_as.get(name, '?') for name in names)})"
+    row = f"({run_id}, {', '.join(marks)})"
     tail = _unless_the_same(names) if verb == "MATCH" else ""
     done = 0
     for size in (_ROWS_PER_STATEMENT, 1):

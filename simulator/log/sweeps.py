@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sqlalchemy import Connection
 
-from simulator.log import sweep_tables
+from simulator.log import tables
 from simulator.log.database import transaction
 from simulator.log.inserts import insert
 from simulator.log.new_runs import add_run
@@ -20,9 +20,9 @@ def add_sweep(connection: Connection, cases: Iterable[tuple[Case, Scenario, str 
         for case, scenario, refusal in cases:
             run_id = add_run(connection, scenario, "failed" if refusal else "pending", refusal)
             sweep_id = sweep_id or run_id
-            insert(connection, run_id, sweep_tables.cases, [(sweep_id, case.sample, case.grid_label)])
+            insert(connection, run_id, tables.cases, [(sweep_id, case.sample, case.grid_label)])
             values = [(key, value, number_in(value)) for key, value in case.parameters.items()]
-            insert(connection, run_id, sweep_tables.parameters, values)
+            insert(connection, run_id, tables.parameters, values)
     return sweep_id
 
 

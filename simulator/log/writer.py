@@ -11,16 +11,13 @@ from sqlalchemy.exc import IntegrityError
 
 from simulator.astro.arrays import Ints
 from simulator.errors import InputError
-from simulator.log import ground_tables, tables
+from simulator.log import tables
 from simulator.log.claims import Claim, still_running
 from simulator.log.database import path_of, transaction
-from simulator.log.inserts import Verb, insert, insert_array, value_columns
+from simulator.log.inserts import Verb, insert, insert_array, insert_columns, slices
 from simulator.log.new_runs import add_run
 from simulator.log.records import NOBODY, Batch, Events, Row
 from simulator.scenario.model import Scenario
-
-# Python's sqlite3 is several times slower to bind None than a number.
-_NOBODY_IS_NULL = dict.fromkeys(("spacecraft", "station", "cause_id", "event_id", "detail"), f"nullif(?, {NOBODY})")
 
 
 class ReplayDiffers(InputError):
@@ -142,16 +139,19 @@ class RunWriter:
             first_id = (self._connection.scalar(select(func.max(tables.events.c.id))) or 0) + 1
             if not first_new or self._ids(np.array([first_new]))[0] != first_id:
                 insert(self._connection, self.run_id, tables.event_ids, [(first_new, first_id)])
-        columns = (
-            self._ids(numbers).tolist(),
-            events.t_s.tolist(),
-            events.kind,
-            events.spacecraft.tolist(),
-            events.station.tolist(),
-            self._ids(events.cause).tolist(),
-            [detail or NOBODY for detail in events.detail],
-        )
-        insert(self._connection, self.run_id, tables.events, zip(*columns, strict=True), verb, _NOBODY_IS_NULL)
+        for part in slices(len(numbers)):
+            columns: dict[str, Sequence[object]] = {
+                "t_s": events.t_s[part].tolist(),
+                "kind": events.kind[part],
+                "spacecraft": events.spacecraft[part].tolist(),
+                "station": events.station[part].tolist(),
+            }
+            if verb == "MATCH":  # otherwise SQLite gives the next ids, and sooner
+                columns["id"] = self._ids(numbers[part]).tolist()
+            if verb == "MATCH" or any(events.detail[part]):  # edges have neither a cause nor a detail
+                columns["cause_id"] = self._ids(events.cause[part]).tolist()
+                columns["detail"] = [detail or NOBODY for detail in events.detail[part]]
+            insert_columns(self._connection, self.run_id, tables.events, columns, verb)
 
     def _ids(self, numbers: Ints) -> Ints:
         """The ids of the run's events. They are not one block if another run wrote in between."""
@@ -170,13 +170,5 @@ class RunWriter:
                 if name == "event":
                     name, values = "event_id", self._ids(np.array(values)).tolist()
                 columns[name] = values
-            table = ground_tables.metadata.tables[alike[0].TABLE]
             # A later row for the same instant, as after a second burn then, replaces the first.
-            insert(
-                self._connection,
-                self.run_id,
-                table,
-                zip(*(columns[name] for name in value_columns(table)), strict=True),
-                "REPLACE",
-                _NOBODY_IS_NULL,
-            )
+            insert_columns(self._connection, self.run_id, tables.metadata.tables[alike[0].TABLE], columns, "REPLACE")

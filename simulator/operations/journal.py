@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, stable_order
 from simulator.astro.time import on_clock
 from simulator.log.records import NOBODY, Events, Row
 from simulator.operations.clock import Clock
@@ -94,8 +94,8 @@ class Journal:
         own, self._events = self._events, []
         keys = np.array([(event.t_s, len(EDGE_KINDS), event.turn, k) for k, event in enumerate(own)], float)
         keys = np.concatenate([edges, keys.reshape(-1, 4)])
-        order = np.lexsort(keys.T[::-1])
-        keys = keys[order]
+        order = stable_order(*keys.T)
+        keys = keys.take(order, axis=0)
         spacecraft, station = keys[:, SPACECRAFT].astype(np.int64), keys[:, STATION].astype(np.int64)
         kinds = np.array([*EDGE_KINDS, ""], object)[keys[:, KIND].astype(int)]
         causes = np.full(len(keys), NOBODY)

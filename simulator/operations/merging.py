@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, Ints
+from simulator.astro.arrays import Floats, Ints, stable_order
 from simulator.log.records import NOBODY, Batch, Events, Row
 
 
@@ -32,7 +32,7 @@ class Merger:
         """Each part is in order, and events that tie in all three keys are of one part, so a stable sort will do."""
         t_s, rank = np.concatenate([part.t_s for part in parts]), np.concatenate([part.rank for part in parts])
         turn = self._of_whole([part.turn for part in parts])
-        order = np.lexsort((turn, rank, t_s))
+        order = stable_order(t_s, rank, turn)
         places = np.empty_like(order)
         places[order] = np.arange(len(order))
         causes, first = np.concatenate([part.cause for part in parts]), 0

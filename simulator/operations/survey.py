@@ -4,13 +4,12 @@ By then the trajectory is final, so nothing found here is ever void. Processes t
 these events predict it with the same search, and so get the same microsecond.
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, stable_order
 from simulator.astro.constants import DAY
 from simulator.astro.geodesy import geodetic
 from simulator.astro.sky import Sky
@@ -20,10 +19,17 @@ from simulator.geometry.reentry import flown_path
 from simulator.geometry.sites import Sites
 from simulator.log.records import NOBODY
 from simulator.operations.element_events import ElementWatch
-from simulator.operations.journal import EDGE_KINDS, Event
+from simulator.operations.journal import EDGE_KINDS, KIND, SPACECRAFT, STATION, TIME, Event
 from simulator.operations.spacecraft import Spacecraft
 
 _LONGEST_MEMORY_S = 10 * DAY
+# Of each kind of edge: its time, whether that is no real crossing, and its station.
+_EDGE_COLUMNS = {
+    "aos": (passes.AOS, passes.CUT_AT_AOS, passes.SITE),
+    "los": (passes.LOS, passes.CUT_AT_LOS, passes.SITE),
+    "eclipse_entry": (eclipses.ENTRY, eclipses.CUT_AT_ENTRY, None),
+    "eclipse_exit": (eclipses.EXIT, eclipses.CUT_AT_EXIT, None),
+}
 
 
 class Findings(NamedTuple):
@@ -88,37 +94,27 @@ class Survey:
         """What lies in [from_s, to_s); the last chunk also owns the track's row at `to_s`."""
         times = self._track_times(from_s, to_s, is_last)
         rotations = self._sky.rotations("ITRF", times)
-        numbers, ended, rising, shadows, entries, track = [], [], [], [], [], [np.empty((0, 11))]
-        for lookout in self._lookouts:
+        lookouts, ended, shadows, track = self._lookouts, [], [], [np.empty((0, 11))]
+        numbers = [lookout.craft.number for lookout in lookouts]
+        for lookout in lookouts:
             craft = lookout.craft
             found = lookout.follow(from_s, to_s, is_last)
-            numbers.append(craft.number)
             ended.append(found[0])
             shadows.append(found[1])
-            rising.append(lookout.passes.under_way())
-            entries.append(lookout.eclipses.entered_s() or -math.inf)
             if len(times):
                 track.append(lookout.track(times, rotations))
             # A mean over the revolution around now looks half a revolution back.
             craft.trajectory.forget_before(to_s - min(craft.trajectory.arc_at(to_s).period_s, _LONGEST_MEMORY_S))
-        self._lookouts = [lookout for lookout in self._lookouts if not lookout.craft.reentry]
+        self._lookouts = [lookout for lookout in lookouts if not lookout.craft.reentry]
         all_passes = _with_owners(ended, numbers, passes.PASS_COLUMNS)
         all_eclipses = _with_owners(shadows, numbers, eclipses.ECLIPSE_COLUMNS)
-        begun = np.concatenate([all_passes, _with_owners(rising, numbers, passes.PASS_COLUMNS)])
-        edges = np.concatenate(
-            [
-                _edges("aos", begun[begun[:, passes.CUT_AT_AOS] == 0], passes.AOS, passes.SITE),
-                _edges("los", all_passes[all_passes[:, passes.CUT_AT_LOS] == 0], passes.LOS, passes.SITE),
-                _edges("eclipse_entry", all_eclipses[all_eclipses[:, eclipses.CUT_AT_ENTRY] == 0], eclipses.ENTRY),
-                _edges("eclipse_entry", np.column_stack([entries, numbers]), 0),
-                _edges("eclipse_exit", all_eclipses[all_eclipses[:, eclipses.CUT_AT_EXIT] == 0], eclipses.EXIT),
-            ]
-        )
+        rising = _with_owners([each.passes.under_way for each in lookouts], numbers, passes.PASS_COLUMNS)
+        entering = _with_owners([each.eclipses.under_way for each in lookouts], numbers, eclipses.ECLIPSE_COLUMNS)
+        edges = [_edges("los", all_passes, from_s), _edges("eclipse_exit", all_eclipses, from_s)]
+        edges += [_edges("aos", rows, from_s) for rows in (all_passes, rising)]
+        edges += [_edges("eclipse_entry", rows, from_s) for rows in (all_eclipses, entering)]
         return Findings(
-            edges[edges[:, 0] >= from_s],
-            _pass_rows(all_passes),
-            _eclipse_rows(all_eclipses),
-            np.concatenate(track),
+            np.concatenate(edges), _pass_rows(all_passes), _eclipse_rows(all_eclipses), np.concatenate(track)
         )
 
     def _track_times(self, from_s: float, to_s: float, is_last: bool) -> Floats:
@@ -130,23 +126,36 @@ class Survey:
 
 def _with_owners(parts: list[Floats], numbers: list[int], columns: int) -> Floats:
     """All the rows, each with its spacecraft's number as a last column."""
-    owners = np.repeat(np.array(numbers, float), [len(part) for part in parts])
-    return np.column_stack([np.concatenate([np.empty((0, columns)), *parts]), owners])
+    counts = [len(part) for part in parts]
+    rows = np.empty((sum(counts), columns + 1))
+    np.concatenate([np.empty((0, columns)), *parts], out=rows[:, :-1])
+    rows[:, -1] = np.repeat(numbers, counts)
+    return rows
 
 
-def _edges(kind: str, rows: Floats, time_column: int, site_column: int | None = None) -> Floats:
-    stations = np.full(len(rows), NOBODY) if site_column is None else rows[:, site_column]
-    return np.column_stack([rows[:, time_column], np.full(len(rows), EDGE_KINDS.index(kind)), rows[:, -1], stations])
+def _edges(kind: str, rows: Floats, from_s: float) -> Floats:
+    """The real crossings, from a time on."""
+    time, is_cut, site = _EDGE_COLUMNS[kind]
+    real = np.flatnonzero((rows[:, time] >= from_s) & (rows[:, is_cut] == 0))
+    edges = np.empty((len(real), 4))
+    edges[:, TIME], edges[:, KIND], edges[:, SPACECRAFT] = rows[real, time], EDGE_KINDS.index(kind), rows[real, -1]
+    edges[:, STATION] = NOBODY if site is None else rows[real, site]
+    return edges
 
 
 def _pass_rows(found: Floats) -> Floats:
-    found = found[np.argsort(found[:, passes.AOS], kind="stable")]
-    angles = np.degrees(found[:, [passes.MAX_ELEVATION, passes.AOS_AZIMUTH, passes.LOS_AZIMUTH]])
-    truncated = np.maximum(found[:, passes.CUT_AT_AOS], found[:, passes.CUT_AT_LOS])
-    return np.column_stack([found[:, [passes.AOS, -1, passes.SITE, passes.TCA, passes.LOS]], angles, truncated])
+    found[:, passes.CUT_AT_AOS] = np.maximum(found[:, passes.CUT_AT_AOS], found[:, passes.CUT_AT_LOS])
+    angles = [passes.MAX_ELEVATION, passes.AOS_AZIMUTH, passes.LOS_AZIMUTH]
+    for column in angles:
+        np.degrees(found[:, column], out=found[:, column])
+    return _by_time(found, [passes.AOS, -1, passes.SITE, passes.TCA, passes.LOS, *angles, passes.CUT_AT_AOS])
 
 
 def _eclipse_rows(found: Floats) -> Floats:
-    found = found[np.argsort(found[:, eclipses.ENTRY], kind="stable")]
-    truncated = np.maximum(found[:, eclipses.CUT_AT_ENTRY], found[:, eclipses.CUT_AT_EXIT])
-    return np.column_stack([found[:, [eclipses.ENTRY, -1, eclipses.EXIT, eclipses.UMBRA_DURATION]], truncated])
+    found[:, eclipses.CUT_AT_ENTRY] = np.maximum(found[:, eclipses.CUT_AT_ENTRY], found[:, eclipses.CUT_AT_EXIT])
+    return _by_time(found, [eclipses.ENTRY, -1, eclipses.EXIT, eclipses.UMBRA_DURATION, eclipses.CUT_AT_ENTRY])
+
+
+def _by_time(rows: Floats, columns: list[int]) -> Floats:
+    """These columns, in order of the first."""
+    return rows.take(columns, axis=1).take(stable_order(rows[:, columns[0]]), axis=0)

@@ -20,7 +20,7 @@ from simulator.scenario.model import Scenario
 
 # The rows of a chunk set the memory, and what a crash can lose. A large fleet gets more of them,
 # because each spacecraft has a fixed cost in each chunk.
-_FEWEST_ROWS, _ROWS_PER_SPACECRAFT, _MOST_ROWS = 500_000, 100, 1_500_000
+_FEWEST_ROWS, _ROWS_PER_SPACECRAFT, _MOST_ROWS = 500_000, 250, 4_000_000
 _LONGEST_CHUNK_S = 5 * DAY
 _ROWS_PER_STATION_DAY, _ECLIPSE_ROWS_PER_DAY = 15, 45  # of a spacecraft in low orbit
 

@@ -6,14 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, cross, norm, unit
+from simulator.astro.arrays import Floats, Vector, cross, norm, unit
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.astro.elements import Elements
 from simulator.errors import InputError, quote
 from simulator.planning import limits
 from simulator.planning.budget import Kick, Transfer, degrees_around, transfer_of
 from simulator.planning.lambert import Conic, conics, in_line, transfer_normal
-from simulator.planning.orbit import Vector, as_vector
+from simulator.planning.orbit import as_vector
 from simulator.planning.relative import inertial_state, relative_state, two_impulses
 from simulator.planning.speeds import circular_speed
 

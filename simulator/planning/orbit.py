@@ -7,15 +7,13 @@ from datetime import datetime
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, cross, norm
+from simulator.astro.arrays import Floats, Vector, cross, norm
 from simulator.astro.constants import EARTH_RADIUS, MU
 from simulator.astro.elements import Elements
 from simulator.astro.time import timescale, with_zone
 from simulator.errors import InputError
 from simulator.planning import limits
 from simulator.planning.drift import period_of
-
-Vector = tuple[float, float, float]
 
 _ROUNDING = 1e-11  # an eccentricity or a tilt this near a singular value is that value
 _NEARLY_PARABOLIC = math.nextafter(1.0, 0.0)  # stands in for a parabola, which has no semi-major axis

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from simulator.astro.arrays import norm, wrap
+from simulator.astro.arrays import Vector, norm, wrap
 from simulator.astro.constants import SUN_MU, TAU
 from simulator.errors import InputError
 from simulator.planning import limits
 from simulator.planning.budget import Budget, Burn, budget_of
-from simulator.planning.orbit import Vector, as_vector
+from simulator.planning.orbit import as_vector
 from simulator.planning.planets import Planet, hohmann_seconds, planet_named, route, synodic_period
 from simulator.planning.speeds import apsis_speed, circular_speed, hohmann_speeds, turning_cost
 

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, Ints, norm
+from simulator.astro.arrays import Floats, Ints, Vector, norm
 from simulator.astro.compiled import kernel
 from simulator.astro.constants import J2
 from simulator.astro.sky import Sky
 from simulator.astro.time import Instant
-from simulator.propagation.forces import Forces, Vector, central_gravity
+from simulator.propagation.forces import Forces, central_gravity
 from simulator.propagation.numerical import NumericalArc
 from simulator.propagation.trajectory import Arc
 

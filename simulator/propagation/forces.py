@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from simulator.astro.arrays import Vector
 from simulator.astro.compiled import subkernel
 from simulator.astro.constants import EARTH_RADIUS, J2, MU
 from simulator.astro.weather import SpaceWeather, steady_weather
-
-Vector = tuple[float, float, float]
 
 USUAL_DEGREE = 8
 

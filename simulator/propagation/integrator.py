@@ -15,13 +15,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from simulator.astro.arrays import Floats, Ints
+from simulator.astro.arrays import Floats, Ints, Vector
 from simulator.astro.chebyshev import evaluate
 from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import EARTH_RADIUS, MU
 from simulator.astro.sky import POLE, SUN, SkyTable, lookup, lookup_vector
 from simulator.propagation.air_table import TERMS as AIR_TERMS
-from simulator.propagation.forces import Thrust, Vector, central_gravity, thrust_acceleration
+from simulator.propagation.forces import Thrust, central_gravity, thrust_acceleration
 from simulator.propagation.perturbations import COLUMNS, MASS, SKY_COLUMNS, WHEN, Perturbations, perturb
 from simulator.propagation.sunlight import first_shadow_edge
 

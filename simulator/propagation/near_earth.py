@@ -12,12 +12,13 @@ import numpy as np
 from sgp4.earth_gravity import wgs72
 from sgp4.model import WGS72, Satrec
 
-from simulator.astro.arrays import Floats
-from simulator.astro.compiled import kernel, subkernel
+from simulator.astro.arrays import Floats, Vector
+from simulator.astro.compiled import inlined, kernel
 from simulator.astro.sky import SkyTable, mean_sidereal_angle
+from simulator.astro.trigonometry import sin_cos
 
 _RADIUS_KM, _J2 = wgs72.radiusearthkm, wgs72.j2
-_SMALL_TURN = 0.01  # radians: below this, three terms of the series give a sine and cosine in full
+_KEPLER_STEPS = 4  # of Newton's method: enough up to e = 0.47, past which such an orbit is under the ground
 
 Pair = tuple[float, float]
 
@@ -70,67 +71,64 @@ def near_earth_theory(*sgp4init_arguments: float) -> Theory:
 
 @kernel
 def fixed_positions(theory: Theory, epoch_s: float, sky: SkyTable, times: Floats) -> Floats:
-    """ITRF positions in km; NaN where SGP4 fails."""
-    positions = np.empty((len(times), 3))
-    tilt = math.sin(theory.inclo), math.cos(theory.inclo)
-    for k, t in enumerate(times):
-        axis, eccentricity, perigee, node, latitude = _mean_orbit(theory, (t - epoch_s) / 60)
-        radius, along, parameter, roundness = _in_plane(theory, axis, eccentricity, perigee, latitude)
-        # J2's short-period terms.
-        sin2, cos2 = 2 * along[0] * along[1], 1 - 2 * along[0] ** 2
-        first = _J2 / (2 * parameter)
-        second = first / parameter
-        radius = radius * (1 - 1.5 * second * roundness * (3 * tilt[1] ** 2 - 1)) + first * tilt[0] ** 2 * cos2 / 2
-        sin_u, cos_u = _turned(along, -second * (7 * tilt[1] ** 2 - 1) * sin2 / 4)
-        sin_i, cos_i = _turned(tilt, 1.5 * second * tilt[1] * tilt[0] * cos2)
-        node += 1.5 * second * tilt[1] * sin2 - mean_sidereal_angle(sky, t)
-        sin_node, cos_node = math.sin(node), math.cos(node)
-        radius = radius * _RADIUS_KM if radius >= 1 else math.nan
-        positions[k, 0] = radius * (cos_node * cos_u - sin_node * cos_i * sin_u)
-        positions[k, 1] = radius * (sin_node * cos_u + cos_node * cos_i * sin_u)
-        positions[k, 2] = radius * sin_i * sin_u
+    """ITRF positions in km; NaN where SGP4 fails. Each step is a short loop of its own, which runs fastest."""
+    count = len(times)
+    positions, rows = np.empty((count, 3)), np.empty((6, count))
+    axis, ex, ey, latitude, node, ahead = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
+    for k in range(count):
+        axis[k], ex[k], ey[k], latitude[k], node[k] = _long_period_orbit(theory, (times[k] - epoch_s) / 60)
+    for k in range(count):
+        node[k] -= mean_sidereal_angle(sky, times[k])
+        ahead[k] = 0.0
+    for _ in range(_KEPLER_STEPS):
+        for k in range(count):
+            sin, cos = sin_cos(latitude[k] + ahead[k])
+            ahead[k] += min(max((ex[k] * sin - ey[k] * cos - ahead[k]) / (1 - ex[k] * cos - ey[k] * sin), -0.95), 0.95)
+    tilt = sin_cos(theory.inclo)
+    for k in range(count):
+        place = _position(tilt, axis[k], ex[k], ey[k], latitude[k] + ahead[k], node[k])
+        positions[k, 0], positions[k, 1], positions[k, 2] = place
     return positions
 
 
-@subkernel
-def _mean_orbit(c: Theory, t: float) -> tuple[float, float, float, float, float]:
-    """Axis, eccentricity, perigee, node and argument of latitude after the secular effects of gravity and drag."""
-    anomaly, perigee = c.mo + c.mdot * t, c.argpo + c.argpdot * t
-    shift = c.omgcof * t + c.xmcof * ((1 + c.eta * math.cos(anomaly)) ** 3 - c.delmo)
+@inlined
+def _long_period_orbit(c: Theory, t: float) -> tuple[float, float, float, float, float]:
+    """The axis, eccentricity vector, mean argument of latitude and node, after gravity's drift, drag and J3."""
+    anomaly = c.mo + c.mdot * t
+    swing = 1 + c.eta * sin_cos(anomaly)[1]
+    shift = c.omgcof * t + c.xmcof * (swing * swing * swing - c.delmo)
     shrinkage = 1 - t * (c.cc1 + t * (c.d2 + t * (c.d3 + t * c.d4)))
     lead = c.no_unkozai * t * t * (c.t2cof + t * (c.t3cof + t * (c.t4cof + t * c.t5cof)))
-    eccentricity = c.ecco - c.bstar * (c.cc4 * t + c.cc5 * (math.sin(anomaly + shift) - c.sinmao))
-    eccentricity = max(eccentricity, 1e-6) if -0.001 <= eccentricity < 1 else math.nan
-    node = c.nodeo + t * (c.nodedot + t * c.nodecf)
-    return c.a * shrinkage**2, eccentricity, perigee - shift, node, anomaly + perigee + lead
+    e = c.ecco - c.bstar * (c.cc4 * t + c.cc5 * (sin_cos(anomaly + shift)[0] - c.sinmao))
+    e = max(e, 1e-6) if (e >= -0.001) & (e < 1) else math.nan
+    axis, perigee = c.a * shrinkage * shrinkage, c.argpo + c.argpdot * t
+    nearness, (sin, cos) = 1 / (axis * (1 - e * e)), sin_cos(perigee - shift)
+    latitude = anomaly + perigee + lead + nearness * c.xlcof * e * cos
+    return axis, e * cos, e * sin + nearness * c.aycof, latitude, c.nodeo + t * (c.nodedot + t * c.nodecf)
 
 
-@subkernel
-def _in_plane(c: Theory, axis: float, e: float, perigee: float, latitude: float) -> tuple[float, Pair, float, float]:
-    """Add J3's long-period terms and solve Kepler's equation.
-
-    Gives the radius, the sine and cosine of the argument of latitude, the parameter and sqrt(1 - e^2).
-    """
-    nearness = 1 / (axis * (1 - e * e))
-    ex, ey = e * math.cos(perigee), e * math.sin(perigee) + nearness * c.aycof
-    latitude += nearness * c.xlcof * ex
-    sin, cos, ahead = math.sin(latitude), math.cos(latitude), 0.0
-    for _ in range(10):
-        step = min(max((ex * sin - ey * cos - ahead) / (1 - ex * cos - ey * sin), -0.95), 0.95)
-        sin, cos = _turned((sin, cos), step)
-        ahead += step
-        if abs(step) < 1e-6:  # the error left is its square
-            break
+@inlined
+def _position(tilt: Pair, axis: float, ex: float, ey: float, eccentric: float, node: float) -> Vector:
+    """From the eccentric argument of latitude, with J2's short-period terms."""
+    sin, cos = sin_cos(eccentric)
     roundness = math.sqrt(1 - ex * ex - ey * ey)
     height, lag = 1 - ex * cos - ey * sin, (ex * sin - ey * cos) / (1 + roundness)
     along = (sin - ey - ex * lag) / height, (cos - ex + ey * lag) / height
-    return axis * height, along, axis * roundness**2, roundness
+    sin2, cos2 = 2 * along[0] * along[1], 1 - 2 * along[0] * along[0]
+    nearness, polar = 1 / (axis * roundness * roundness), tilt[1] * tilt[1]
+    first = _J2 / 2 * nearness
+    second = first * nearness
+    radius = axis * height * (1 - 1.5 * second * roundness * (3 * polar - 1)) + first * (1 - polar) * cos2 / 2
+    radius = radius * _RADIUS_KM if radius >= 1 else math.nan
+    sin_u, cos_u = _turned(along, -second * (7 * polar - 1) * sin2 / 4)
+    sin_i, cos_i = _turned(tilt, 1.5 * second * tilt[1] * tilt[0] * cos2)
+    sin_node, cos_node = sin_cos(node + 1.5 * second * tilt[1] * sin2)
+    x, y = cos_node * cos_u - sin_node * cos_i * sin_u, sin_node * cos_u + cos_node * cos_i * sin_u
+    return radius * x, radius * y, radius * sin_i * sin_u
 
 
-@subkernel
+@inlined
 def _turned(direction: Pair, turn: float) -> Pair:
-    square = turn * turn
-    sin, cos = turn * (1 - square / 6 * (1 - square / 20)), 1 - square / 2 * (1 - square / 12)
-    if abs(turn) > _SMALL_TURN:
-        sin, cos = math.sin(turn), math.cos(turn)
+    """Above the ground J2 turns by under 0.001 radian, for which two terms give the sine and cosine in full."""
+    sin, cos = turn * (1 - turn * turn * (1 / 6)), 1 - turn * turn / 2
     return direction[0] * cos + direction[1] * sin, direction[1] * cos - direction[0] * sin

@@ -3,12 +3,11 @@
 import math
 from typing import NamedTuple
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, Vector
 from simulator.astro.compiled import subkernel
 from simulator.astro.constants import AU, EARTH_RATE, MOON_MU, SUN_MU
 from simulator.astro.sky import EQUINOXES, GMST, MOON, POLE, SUN
 from simulator.propagation.air_table import table_density
-from simulator.propagation.forces import Vector
 from simulator.propagation.gravity import field
 from simulator.propagation.sunlight import PRESSURE_N_M2, disks, lit_share
 

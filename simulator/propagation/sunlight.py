@@ -2,11 +2,10 @@
 
 import math
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, Vector
 from simulator.astro.chebyshev import evaluate
 from simulator.astro.compiled import subkernel
 from simulator.astro.constants import EARTH_RADIUS, FLATTENING, SUN_RADIUS
-from simulator.propagation.forces import Vector
 
 PRESSURE_N_M2 = 4.56e-6  # at 1 au
 

@@ -4,12 +4,13 @@ import math
 import textwrap
 from datetime import UTC, datetime
 
+from simulator.astro.arrays import Vector
 from simulator.astro.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE
 from simulator.astro.elements import Elements
 from simulator.errors import InputError
 from simulator.planning.budget import Burn, Transfer
 from simulator.planning.intercepts import LambertSolution, Rendezvous
-from simulator.planning.orbit import Orbit, Vector, as_vector
+from simulator.planning.orbit import Orbit, as_vector
 from simulator.planning.slots import Disposal, Phase, Relocation
 from simulator.planning.transfers import Spiral
 from simulator.scenario.inputs import Inputs
