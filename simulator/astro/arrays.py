@@ -47,7 +47,8 @@ def stable_order(first: Floats, *later: Floats | Ints) -> Ints:
     order = first.argsort()
     in_order = first[order]
     same = np.flatnonzero(in_order[1:] == in_order[:-1])
-    tied = np.union1d(same, same + 1)
-    rows = order[tied]
-    order[tied] = rows[np.lexsort([rows, *(key[rows] for key in reversed(later)), first[rows]])]
+    if len(same):
+        tied = np.union1d(same, same + 1)
+        rows = order[tied]
+        order[tied] = rows[np.lexsort([rows, *(key[rows] for key in reversed(later)), first[rows]])]
     return order

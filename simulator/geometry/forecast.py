@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, stable_order
 from simulator.astro.constants import DAY
 from simulator.geometry.eclipses import EclipseTracker
 from simulator.geometry.passes import AOS, SITE, PassTracker
@@ -37,7 +37,7 @@ def eclipses_along(path: Path, end_s: float) -> Floats:
 
 
 def _by_aos(rows: Floats) -> Floats:
-    return rows[np.lexsort((rows[:, SITE], rows[:, AOS]))]
+    return rows.take(stable_order(rows[:, AOS], rows[:, SITE]), axis=0)
 
 
 def _track(tracker: PassTracker | EclipseTracker, trajectory: Trajectory, from_s: float, to_s: float) -> Floats:

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, Ints, lengths
+from simulator.astro.arrays import Floats, Ints
+from simulator.astro.compiled import kernel
 from simulator.astro.constants import EARTH_RADIUS
-from simulator.astro.sky import Sky
+from simulator.astro.sky import SUN_TEME, Sky, SkyTable, lookup_vector, mean_sidereal_angle
+from simulator.astro.trigonometry import sin_cos
 from simulator.geometry.passes import AOS, LOS, SITE
 from simulator.geometry.sites import POSITION, UP, Sites
 from simulator.propagation.trajectory import Trajectory
@@ -42,8 +44,8 @@ class Nights:
         bounds = owners[rows].searchsorted(np.arange(len(trajectories) + 1)).tolist()
         for trajectory, first, last in zip(trajectories, bounds, bounds[1:], strict=False):
             order = first + times[first:last].argsort()
-            positions[order] = trajectory.states(times[order])[:, :3]
-        return rows[_sunlit(positions, self._sky.sun(times))]
+            positions[order] = trajectory.fixed_positions(times[order])
+        return rows[_sunlit(self._sky.table_for(times), times, positions)]
 
     def _dark_parts(self, passes: Floats) -> tuple[Ints, Floats, Floats]:
         """The row, the beginning and the end of each overlap of a pass and a night."""
@@ -56,11 +58,17 @@ class Nights:
         return rows, from_s, np.minimum(passes[rows, LOS], self._dawns[night] - shift_s)
 
 
-def _sunlit(positions: Floats, sun: Floats) -> Ints:
+@kernel
+def _sunlit(sky: SkyTable, times: Floats, fixed: Floats) -> Ints:
     """The rows outside a cylinder behind the Earth, whose edge is about where half of the Sun is hidden."""
-    along = np.einsum("ni,ni->n", positions, sun) / lengths(sun)
-    across_squared = np.einsum("ni,ni->n", positions, positions) - along * along
-    return np.flatnonzero((along > 0) | (across_squared > EARTH_RADIUS**2))
+    rows, count = np.empty(len(times), np.int64), 0
+    for k in range(len(times)):
+        (sin, cos), sun = sin_cos(mean_sidereal_angle(sky, times[k])), lookup_vector(sky, times[k], SUN_TEME)
+        x, y, z = cos * fixed[k, 0] - sin * fixed[k, 1], sin * fixed[k, 0] + cos * fixed[k, 1], fixed[k, 2]
+        along = (x * sun[0] + y * sun[1] + z * sun[2]) / math.sqrt(sun[0] * sun[0] + sun[1] * sun[1] + sun[2] * sun[2])
+        if along > 0 or x * x + y * y + z * z - along * along > EARTH_RADIUS**2:
+            rows[count], count = k, count + 1
+    return rows[:count]
 
 
 def _dark_edges(times: Floats, brightness: Floats) -> Floats:

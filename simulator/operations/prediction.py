@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.astro.arrays import Floats, Ints
+from simulator.astro.arrays import Floats, Ints, stable_order
 from simulator.astro.constants import DAY
 from simulator.astro.sky import Sky
 from simulator.astro.time import MICRO
@@ -94,8 +94,8 @@ class Prediction:
             for column, part in zip(fields(Passes), parts, strict=True):
                 part.append(getattr(batch, column.name))
         # Each column is freed as it is sorted, so that the passes are never held twice.
-        order = np.concatenate(parts[2]).argsort(kind="stable")
-        return Passes(*(np.concatenate(parts.pop(0))[order] for _ in fields(Passes)))
+        order = stable_order(np.concatenate(parts[2]))
+        return Passes(*(np.concatenate(parts.pop(0)).take(order) for _ in fields(Passes)))
 
     def _batches(self, progress: Callable[[float], None]) -> Iterator[Passes]:
         sites = pack_sites([site for _, site in self.stations])

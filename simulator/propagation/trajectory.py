@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -122,13 +122,20 @@ class Trajectory:
 
     def states(self, t_s: Floats) -> Floats:
         """States, shaped (n, 6), at times in rising order."""
-        states = np.empty((len(t_s), 6))
+        return self._by_arc(t_s, 6, lambda arc, times: arc.states(times))
+
+    def fixed_positions(self, t_s: Floats) -> Floats:
+        """ITRF positions, shaped (n, 3), at times in rising order."""
+        return self._by_arc(t_s, 3, lambda arc, times: arc.fixed_positions(times))
+
+    def _by_arc(self, t_s: Floats, width: int, answer: Callable[[Arc, Floats], Floats]) -> Floats:
+        rows = np.empty((len(t_s), width))
         if len(t_s):
             for arc, start, end in self.spans(t_s[0], math.nextafter(t_s[-1], math.inf)):
-                first, last = np.searchsorted(t_s, (start, end))
+                first, last = t_s.searchsorted(start), t_s.searchsorted(end)
                 if last > first:
-                    states[first:last] = arc.states(np.ascontiguousarray(t_s[first:last], float))
-        return states
+                    rows[first:last] = answer(arc, np.ascontiguousarray(t_s[first:last], float))
+        return rows
 
     def mass_kg(self, t_s: float) -> float:
         return self.arc_at(t_s).mass_kg(t_s)
