@@ -3,6 +3,7 @@
 Commands import what they need when they are called, so that `--help` stays quick.
 """
 
+import atexit
 import gc
 import os
 import re
@@ -56,6 +57,7 @@ def main() -> None:
     # The matrices here are tiny, and idle BLAS threads only burn CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(*_COLLECTOR_THRESHOLDS)
+    atexit.register(gc.freeze)  # a last search for cycles would only free what the system is about to take back
     bytes(_REUSED_BYTES)
     try:
         with ctrl_c_never_dropped(), report_to_terminal():
