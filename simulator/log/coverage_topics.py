@@ -1,7 +1,7 @@
 """What `show` has ready about time in view, out of view and in shadow."""
 
 from simulator.log.reader import Result, RunInfo
-from simulator.log.topic import FLOWN_S, Topic
+from simulator.log.topic import FLOWN_S, LONG_SPAN_S, Topic
 
 _GAPS_LISTED = 10
 
@@ -19,6 +19,12 @@ _DAYS = """
         ) FROM (SELECT day, CAST(julianday(day) * 86400 AS INTEGER) * 1000000 AS julian_us FROM dates)
     ),
     days(day, from_s, to_s) AS MATERIALIZED (SELECT day, t_s, lead(t_s) OVER (ORDER BY day) FROM midnights)"""
+# No run has this many. With no limit SQLite expects millions, and scans all passes to build a Bloom filter.
+_EACH_DAY = "(SELECT * FROM days LIMIT 57000) days"
+_FLEET = "SELECT *, name AS spacecraft FROM _spacecraft WHERE run_id = :run AND {spacecraft}"
+_SITES = "sites AS MATERIALIZED (SELECT number, name AS station FROM _stations WHERE run_id = :run AND {station})"
+_AT_SITES = "run_id = :run AND +p.station IN (SELECT number FROM sites)"
+_OWN_RISES = f"SELECT aos_s FROM _passes p WHERE {_AT_SITES} AND p.spacecraft = s.number"
 
 
 def _dated(gaps: Result, run: RunInfo) -> Result:
@@ -35,49 +41,65 @@ def _dated(gaps: Result, run: RunInfo) -> Result:
 COVERAGE_TOPICS = {
     "contact-minutes": Topic(
         "minutes in view and in contact, for each UTC day and station",
-        f"""WITH RECURSIVE {_DAYS},
-        pieces(is_contact, is_first, station, day, start_s, end_s) AS (
-            SELECT 0, 1, station, substr(aos_utc, 1, 10), aos_s, los_s FROM passes
-            WHERE run_id = :run AND {{spacecraft}} AND {{station}}
-            UNION ALL SELECT 1, 1, station, substr(start_utc, 1, 10), start_s, end_s FROM contacts
-            WHERE run_id = :run AND {{spacecraft}} AND {{station}}
-            UNION ALL SELECT is_contact, 0, station, date(day, '+1 day'), to_s, end_s
-            FROM pieces JOIN days USING (day) WHERE end_s > to_s
+        f"""WITH RECURSIVE {_DAYS}, {_SITES},
+        begun(is_contact, number, day, from_s, to_s, start_s, end_s) AS NOT MATERIALIZED (
+            SELECT 0, p.station, days.*, aos_s, los_s FROM {_EACH_DAY} CROSS JOIN _passes p {{own_index}}
+            WHERE {_AT_SITES} AND {{numbered}} AND aos_s >= from_s AND aos_s < to_s
+            UNION ALL SELECT 1, p.station, days.*, start_s, end_s FROM {_EACH_DAY} CROSS JOIN _contacts p
+            WHERE {_AT_SITES} AND {{numbered}} AND start_s >= from_s AND start_s < to_s
+        ),
+        carried(is_contact, number, day, end_s) AS (
+            SELECT is_contact, number, date(day, '+1 day'), end_s FROM begun WHERE to_s < :end AND end_s > to_s
+            UNION ALL SELECT is_contact, number, date(day, '+1 day'), end_s
+            FROM carried JOIN days USING (day) WHERE end_s > to_s
+        ),
+        pieces(is_contact, is_first, number, day, span_s) AS (
+            SELECT is_contact, 1, number, day, min(end_s, to_s) - start_s FROM begun WHERE {{span}}
+            UNION ALL SELECT is_contact, 0, number, day, min(end_s, to_s) - from_s FROM carried JOIN days USING (day)
         ),
         sums AS (
-            SELECT day, station, sum(is_first AND NOT is_contact) AS passes, sum(is_first AND is_contact) AS contacts,
-                total(min(end_s, to_s) - start_s) FILTER (WHERE NOT is_contact) / 60 AS pass_min,
-                total(min(end_s, to_s) - start_s) FILTER (WHERE is_contact) / 60 AS contact_min
-            FROM pieces JOIN days USING (day) GROUP BY day, station
+            SELECT day, number, sum(is_first AND NOT is_contact) AS passes, sum(is_first AND is_contact) AS contacts,
+                total(span_s) FILTER (WHERE NOT is_contact) / 60 AS pass_min,
+                total(span_s) FILTER (WHERE is_contact) / 60 AS contact_min
+            FROM pieces GROUP BY day, number
         )
         SELECT day, station, coalesce(passes, 0) AS passes, coalesce(pass_min, 0.0) AS pass_min,
             coalesce(contacts, 0) AS contacts, coalesce(contact_min, 0.0) AS contact_min
-        FROM days JOIN (SELECT number, name AS station FROM _stations WHERE run_id = :run AND {{station}})
-        LEFT JOIN sums USING (day, station) WHERE from_s < :reached_s AND {{span}} ORDER BY day, number""",
+        FROM days JOIN sites LEFT JOIN sums USING (day, number)
+        WHERE from_s < :reached_s AND {{span}} ORDER BY day, number""",
         ("spacecraft", "station"),
         ("from_s + 1e-6", "to_s - 1e-6"),
     ),
     "gaps": Topic(
         f"each spacecraft's {_GAPS_LISTED} longest spans without a pass",
-        f"""WITH fleet AS MATERIALIZED (
-            SELECT name AS spacecraft, {FLOWN_S} AS flown_s FROM _spacecraft s WHERE run_id = :run AND {{spacecraft}}
+        # Only a pass that ends after the last rise before the span, and rises by the first after it, can bound a gap.
+        f"""WITH {_SITES},
+        fleet AS MATERIALIZED (
+            SELECT number, {FLOWN_S} AS flown_s,
+                coalesce(({_OWN_RISES} AND aos_s < :start ORDER BY aos_s DESC), :start) - {LONG_SPAN_S} AS first_s,
+                coalesce(({_OWN_RISES} AND aos_s > :end ORDER BY aos_s), :end) AS last_s
+            FROM ({_FLEET}) s
         ),
-        seen AS (
-            SELECT spacecraft, aos_s, los_s, 0 AS is_end FROM passes
-            WHERE run_id = :run AND {{spacecraft}} AND {{station}}
-            UNION ALL SELECT spacecraft, flown_s, flown_s, 1 FROM fleet
+        seen(number, aos_s, los_s, is_end) AS (
+            SELECT number, aos_s, los_s, 0 FROM fleet CROSS JOIN _passes p
+            WHERE {_AT_SITES} AND p.spacecraft = number AND aos_s BETWEEN first_s AND last_s
+            UNION ALL SELECT p.spacecraft, aos_s, los_s, 0 FROM _passes p WHERE {_AT_SITES} AND {{numbered}}
+                AND :start > 0 AND +aos_s < :start AND los_s - aos_s > {LONG_SPAN_S}
+                AND los_s > (SELECT min(first_s) FROM fleet)
+            UNION ALL SELECT number, flown_s, flown_s, 1 FROM fleet
         ),
         gaps AS (
-            SELECT spacecraft, coalesce(max(los_s) OVER earlier, 0.0) AS start_s, aos_s AS end_s, is_end FROM seen
+            SELECT number, coalesce(max(los_s) OVER earlier, 0.0) AS start_s, aos_s AS end_s, is_end FROM seen
             WINDOW earlier AS (
-                PARTITION BY spacecraft ORDER BY aos_s, is_end ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+                PARTITION BY number ORDER BY aos_s, is_end ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
             )
         )
-        SELECT spacecraft, start_s, end_s, end_s - start_s AS duration_s, is_end OR start_s = 0 AS truncated
+        SELECT name AS spacecraft, start_s, end_s, end_s - start_s AS duration_s, is_end OR start_s = 0 AS truncated
         FROM (
-            SELECT *, row_number() OVER (PARTITION BY spacecraft ORDER BY end_s - start_s DESC, start_s) AS place
+            SELECT *, row_number() OVER (PARTITION BY number ORDER BY end_s - start_s DESC, start_s) AS place
             FROM gaps WHERE end_s > start_s AND {{span}}
-        ) WHERE place <= {_GAPS_LISTED} ORDER BY duration_s DESC, spacecraft, start_s""",
+        ) CROSS JOIN _spacecraft USING (number)
+        WHERE run_id = :run AND place <= {_GAPS_LISTED} ORDER BY duration_s DESC, name, start_s""",
         ("spacecraft", "station"),
         ("start_s", "end_s"),
         "spacecraft start_utc end_utc duration_s truncated",

@@ -45,6 +45,13 @@ class Filters:
         return times
 
 
+def by_number(names: Mapping[str, str]) -> dict[str, str]:
+    """The choice of spacecraft for a table `p` that has their numbers, and the index that finds their passes."""
+    if "spacecraft" not in names:
+        return {"numbered": "1", "own_index": ""}
+    return {"numbered": f"p.spacecraft IN ({_CHOSEN.format(**names)})", "own_index": "INDEXED BY _passes_by_spacecraft"}
+
+
 def traced_events(
     reader: Reader, run: RunInfo, names: Mapping[str, str], values: Mapping[str, object]
 ) -> dict[str, str]:

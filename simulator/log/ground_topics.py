@@ -1,6 +1,6 @@
 """What `show` has ready about contacts, data, power and looks."""
 
-from simulator.log.topic import Topic
+from simulator.log.topic import NOT_AN_EDGE, Topic
 
 GROUND_TOPICS = {
     "contacts": Topic(
@@ -12,7 +12,7 @@ GROUND_TOPICS = {
     ),
     "bookings": Topic(
         "contacts against passes, for each spacecraft and station",
-        """SELECT spacecraft, station, passes, contacts, denied, pass_s, contact_s,
+        f"""SELECT spacecraft, station, passes, contacts, denied, pass_s, contact_s,
             100 * contact_s / pass_s AS booked_percent
         FROM (
             SELECT spacecraft, station, sum(what = 'pass') AS passes, sum(what = 'contact') AS contacts,
@@ -21,8 +21,9 @@ GROUND_TOPICS = {
             FROM (
                 SELECT run_id, spacecraft, station, 'pass' AS what, duration_s FROM passes
                 UNION ALL SELECT run_id, spacecraft, station, 'contact', duration_s FROM contacts
-                UNION ALL SELECT run_id, spacecraft, station, 'denied', 0 FROM events WHERE kind = 'contact_denied'
-            ) {where} GROUP BY spacecraft, station
+                UNION ALL SELECT run_id, spacecraft, station, 'denied', 0 FROM events
+                WHERE kind = 'contact_denied' AND {NOT_AN_EDGE}
+            ) {{where}} GROUP BY spacecraft, station
         ) WHERE contacts + denied > 0 ORDER BY spacecraft, station""",
         ("spacecraft", "station"),
     ),

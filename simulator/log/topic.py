@@ -19,7 +19,7 @@ FLOWN_S = f"""coalesce((SELECT t_s FROM _events e WHERE e.run_id = s.run_id AND 
 class Topic:
     """`sql` has `{where}` for all the filters, or `{spacecraft}`, `{station}` and `{span}` for each alone.
 
-    It may use `{columns}`, `{order}`, `:run` and `:reached_s`.
+    It may use `{columns}`, `{order}`, the parts of `filters.by_number`, `:run`, `:reached_s`, `:start` and `:end`.
     `span` names the columns at which a row begins and ends.
     """
 

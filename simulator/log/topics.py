@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from simulator.errors import InputError, quote, suggest
 from simulator.log.budget import BUDGET
 from simulator.log.coverage_topics import COVERAGE_TOPICS
-from simulator.log.filters import Filters, name_condition, time_searches, traced_events
+from simulator.log.filters import Filters, by_number, name_condition, time_searches, traced_events
 from simulator.log.ground_topics import GROUND_TOPICS
 from simulator.log.reader import Reader, Result, RunInfo
 from simulator.log.sentences import describe
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _IDS_IN_SPAN = """SELECT (SELECT id FROM _events WHERE run_id = :run AND t_s >= :start ORDER BY t_s, id LIMIT 1),
     (SELECT id FROM _events WHERE run_id = :run AND t_s <= :end ORDER BY t_s DESC, id DESC LIMIT 1)"""
+_ALL_TIME = {"start": -math.inf, "end": math.inf}
 FEWEST_IN_BULK = 10_000  # events: fewer are read before numpy is imported
 
 
@@ -122,7 +123,7 @@ def topic_named(name: str) -> Topic:
 def show(reader: Reader, name: str, run_id: int | None, filters: Filters, is_brief: bool = False) -> Result:
     """The topic's rows for one run. With times, the rows that overlap them. `is_brief` keeps the main columns."""
     topic, run = topic_named(name), reader.run(run_id)
-    parameters: dict[str, object] = {"run": run.id, "reached_s": run.reached_s}
+    parameters: dict[str, object] = {"run": run.id, "reached_s": run.reached_s, **_ALL_TIME}
     names: dict[str, str] = {}
     for key in ("kind", "spacecraft", "station"):
         if (text := getattr(filters, key)) is not None:
@@ -136,7 +137,7 @@ def show(reader: Reader, name: str, run_id: int | None, filters: Filters, is_bri
         names |= traced_events(reader, run, names, parameters)
     where = "WHERE " + " AND ".join(["run_id = :run", *names.values()])
     brief = tuple(topic.brief.split()) if is_brief else ()
-    parts = {"columns": ", ".join(brief) or "*", "spacecraft": "1", "station": "1", **names}
+    parts = {"columns": ", ".join(brief) or "*", "spacecraft": "1", "station": "1", **names, **by_number(names)}
     results = [
         reader.query(topic.sql.format(**parts, where=f"{where} AND {span}", span=span, order=order), parameters | times)
         for span, order in time_searches(topic, names, times.keys())
@@ -157,7 +158,7 @@ def show_in_bulk(
         return None
     topic, run = TOPICS[name], reader.run(run_id)
     times = filters.times(run)
-    [(first, last)] = reader.all(_IDS_IN_SPAN, {"start": -math.inf, "end": math.inf, "run": run.id} | times)
+    [(first, last)] = reader.all(_IDS_IN_SPAN, {"run": run.id, **_ALL_TIME, **times})
     if first is None or last is None or last - first < FEWEST_IN_BULK:
         return None
     from simulator.log.bulk import Bulk

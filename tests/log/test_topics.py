@@ -83,6 +83,28 @@ def test_a_spacecraft_never_seen_has_one_gap_and_one_always_seen_has_none(mixed)
     assert mixed.show("gaps", spacecraft="Far") == []
 
 
+@pytest.mark.parametrize("station", ["*", "Quito", "Wallops", "Pole"])
+def test_the_gaps_in_a_span_are_whole_and_are_those_between_the_merged_passes(mixed, station):
+    gaps = []
+    for name in ("Low", "Slow", "Far"):
+        free_s = 0.0
+        passes = [(row.aos_s, row.los_s) for row in mixed.show("passes", spacecraft=name, station=station)]
+        for aos_s, los_s in [*passes, (3 * 86400, 0)]:
+            gaps += [(name, free_s, aos_s)] * (aos_s > free_s)
+            free_s = max(free_s, los_s)
+    for hour in range(72):
+        found = mixed.show("gaps", station=station, start=f"{hour} h", end=f"{hour + 1} h")
+        expected = [gap for gap in gaps if gap[2] >= hour * 3600 and gap[1] <= (hour + 1) * 3600]
+        assert sorted((row.spacecraft, row.start_s, row.end_s) for row in found) == sorted(expected)
+
+
+def test_the_minutes_of_a_day_are_the_same_when_it_is_asked_for_alone(mixed):
+    days = mixed.show("contact-minutes")
+    for hour, day in ((2, "2016-12-29"), (7, "2016-12-30"), (40, "2016-12-31"), (71, "2017-01-01")):
+        alone = mixed.show("contact-minutes", start=f"{hour} h", end=f"{hour + 1} h")
+        assert alone == [row for row in days if row.day == day]
+
+
 @pytest.mark.parametrize("topic", ["passes", "eclipses"])
 def test_a_span_of_time_gives_every_row_that_overlaps_it_however_long(mixed, topic):
     rows = mixed.show(topic)
@@ -184,6 +206,7 @@ def crowded(mixed):
     [
         *((topic, Filters(spacecraft="Low")) for topic in ("events", "timeline", "passes", "eclipses", "track")),
         *((topic, Filters(spacecraft="Low")) for topic in ("summary", "gaps", "eclipse-share", "contact-minutes")),
+        ("bookings", Filters(spacecraft="Low")),
         *((topic, Filters(start="30 h", end="32 h")) for topic in ("events", "passes", "eclipses")),
         ("events", Filters(kind="contact_start")),
     ],
