@@ -1,7 +1,7 @@
 """Whole commands against the peers, and how they grow. Exits with 1 if a target is missed.
 
     pip install -e '.[benchmarks]'
-    python benchmarks/scale.py [CATALOG] [--only passes run forces catalog growth startup sweep]
+    python benchmarks/scale.py [CATALOG] [--only passes run forces catalog questions growth startup sweep]
 
 Ours is the CPU time of the whole process, with a warm cache. A peer's is its computation alone, on a sample.
 """
@@ -14,6 +14,7 @@ from contextlib import closing
 from functools import cached_property
 from itertools import count
 from pathlib import Path
+from statistics import median
 
 from peers import sgp4_predict_rate, skyfield_rate
 from workload import (
@@ -35,6 +36,13 @@ FULL_FORCES = {
     "drag": {"area": "1 m2", "cd": 2.2},
     "radiation": {"area": "1 m2", "cr": 1.3},
 }
+HOUR = "--from 20h --until 21h"
+QUESTIONS = [
+    "why 100",
+    *(f"show {what} --spacecraft 2" for what in ("passes", "events", "summary", "gaps", "contact-minutes")),
+    *(f"show {what} {HOUR} --format {form}" for what in ("passes", "events") for form in ("table", "csv", "json")),
+    *(f"show {what} {HOUR}" for what in ("timeline", "eclipses", "gaps", "contact-minutes")),
+]
 
 
 class Benchmarks:
@@ -76,6 +84,10 @@ class Benchmarks:
         """Making it also warms the cache."""
         return self._run(self._catalog.low(2), 1)[1]
 
+    @cached_property
+    def _whole(self):
+        return self._run(self._catalog.sets)
+
     def passes(self):
         """satops passes --format csv: 2,000 low satellites, 10 stations, 7 days"""
         self._against_peers(self._all_passes(self._catalog.low(SATELLITES)), 40, 6)
@@ -101,24 +113,24 @@ class Benchmarks:
 
     def catalog(self):
         """The whole catalog, 10 stations, 7 days"""
-        cost, log = self._run(self._catalog.sets)
+        assert self._tiny_log.exists()
+        tenth = self._catalog.sets[::10]
+        before, (cost, log), after = self._run(tenth)[0], self._whole, self._run(tenth)[0]
         with closing(sqlite3.connect(log)) as db:
             [events] = db.execute("select max(id) from events").fetchone()
         size_gb = log.stat().st_size / 1e9
         print(f"  {len(self._catalog.sets):,} satellites, {events:,} events, {size_gb:.1f} GB, {cost.cpu_s:.0f} s")
+        self._judge("time, against a tenth of the catalog", 2 * cost.cpu_s / (before.cpu_s + after.cpu_s), most=12)
         self._judge("MB of memory for run", cost.memory_mb, most=2000)
         self._judge("MB of memory for passes", self._all_passes(self._catalog.sets, 1).memory_mb, most=2000)
-        questions = {
-            "show passes of one satellite": ("show", "passes", "--spacecraft", "2"),
-            "show events of one satellite": ("show", "events", "--spacecraft", "2"),
-            "show all passes of one hour": ("show", "passes", "--from", "20 h", "--until", "21 h"),
-            "show 100 passes of one hour": ("show", "passes", "--from", "20 h", "--until", "21 h", "--limit", "100"),
-            "show 100 events of one hour": ("show", "events", "--from", "20 h", "--until", "21 h", "--limit", "100"),
-            "why": ("why", "100"),
-        }
-        for name, (command, *rest) in questions.items():
-            large, tiny = (measure(SATOPS, command, each, *rest, repeats=5).cpu_s for each in (log, self._tiny_log))
-            self._judge(f"{name}, times the same on a tiny log", large / tiny, most=1.5)
+
+    def questions(self):
+        """Questions to the whole catalog's log, in times the same on a tiny log"""
+        logs = self._whole[1], self._tiny_log
+        for question in QUESTIONS:
+            command, *rest = question.split()
+            turns = [[measure(SATOPS, command, log, *rest).cpu_s for log in logs] for _ in range(7)]
+            self._judge(question, median(large / tiny for large, tiny in turns), most=1.5)
 
     def growth(self):
         """Ten times the days, or the satellites, from 200 satellites and 7 days"""
@@ -146,7 +158,7 @@ class Benchmarks:
 
 
 def main():
-    names = ["passes", "run", "forces", "catalog", "growth", "startup", "sweep"]
+    names = ["passes", "run", "forces", "catalog", "questions", "growth", "startup", "sweep"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("catalog", nargs="?", help="a TLE or OMM file; by default a made-up catalog")
     parser.add_argument("--only", nargs="+", choices=names, default=names)
