@@ -26,7 +26,7 @@ class Rows(list[Any]):
         try:
             import pandas
         except ImportError:
-            raise ImportError("to_pandas needs pandas: pip install 'satops[pandas]'") from None
+            raise ImportError("to_pandas needs pandas: pip install pandas") from None
         return pandas.DataFrame.from_records(map(tuple, self), columns=self.columns)
 
 
