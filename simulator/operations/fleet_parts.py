@@ -15,11 +15,11 @@ from pydantic import BaseModel
 
 from simulator.log.records import Batch
 from simulator.operations.cluster import Client, noticing_loss, repeat_warnings, with_warnings
+from simulator.operations.ground.start import needs_stations
 from simulator.operations.merging import Merger
 from simulator.operations.world import World, chunk_length_s
 from simulator.scenario.loading import reload
 from simulator.scenario.model import Scenario, Source
-from simulator.scenario.schema import SpacecraftEntry
 
 _COSTS = {"numerical": 10, "j2": 2}  # of a spacecraft, against one on SGP4; only the balance depends on it
 
@@ -30,7 +30,8 @@ _flying: dict[tuple[str, int], tuple[int, Iterator[Batch]]] = {}
 def split_fleet(scenario: Scenario, most: int) -> list[list[int]]:
     """Spacecraft numbers in up to `most` parts of about equal work.
 
-    Those that need the stations stay together, in the first part; so does each with its targets.
+    Those that need the stations stay together in the first part, which alone reports outages. Each
+    spacecraft also stays with its targets.
     """
     fleet = scenario.spacecraft
     numbers = {craft.name: number for number, craft in enumerate(fleet)}
@@ -42,7 +43,7 @@ def split_fleet(scenario: Scenario, most: int) -> list[list[int]]:
             number = leaders[number]
         return number
 
-    on_ground = [number for number, craft in enumerate(fleet) if _needs_stations(craft.entry)]
+    on_ground = [number for number, craft in enumerate(fleet) if needs_stations(craft.entry)]
     targets = [set(_targets(entry)) for entry in scenario.keys.spacecraft]
     links = [(number, on_ground[0]) for number in on_ground]
     links += [(number, numbers[name]) for number, craft in enumerate(fleet) for name in targets[craft.entry_index]]
@@ -58,11 +59,6 @@ def split_fleet(scenario: Scenario, most: int) -> list[list[int]]:
         parts[lightest] += group
         loads[lightest] += sum(_COSTS.get(fleet[number].propagator, 1) for number in group)
     return [sorted(part) for part in parts]
-
-
-def _needs_stations(entry: SpacecraftEntry) -> bool:
-    """Outages are announced only in the part that books the antennas."""
-    return entry.asks_for_contacts or any(rule.on in ("outage_start", "outage_end") for rule in entry.rules)
 
 
 def _targets(keys: object) -> Iterator[str]:

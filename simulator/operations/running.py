@@ -131,7 +131,7 @@ def _flight(
         if client:
             yield batches_on(client, scenario)
         else:
-            world = World(scenario)
+            world = World(scenario, has_user_processes=bool(processes))
             start_user_processes(world, processes)
             yield world.batches()
 

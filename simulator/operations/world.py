@@ -28,7 +28,7 @@ _ROWS_PER_STATION_DAY, _ECLIPSE_ROWS_PER_DAY = 15, 45  # of a spacecraft in low 
 class World:
     """No process knows of chunks, so the log cannot depend on their length."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, has_user_processes: bool = False) -> None:
         self.scenario = scenario
         self.sky = Sky(scenario.start)
         self.clock = Clock(scenario.duration_s)
@@ -42,7 +42,7 @@ class World:
         self.at_end: list[Callable[[], None]] = []
         """Called at the run's last instant, to log what is still under way."""
         start_detection(self)
-        start_ground(self)
+        start_ground(self, has_user_processes)
         for craft in self.fleet:
             start_plan(craft)
         start_rules(self)

@@ -13,15 +13,22 @@ from simulator.operations.ground.commanding import GroundCommanding
 from simulator.operations.ground.looks import LookFinder, TargetList
 from simulator.operations.ground.network import Network
 from simulator.operations.ground.onboard import Onboard
-from simulator.operations.ground.stations import Client
+from simulator.operations.ground.stations import Client, report_outages
 from simulator.operations.spacecraft import Spacecraft
 from simulator.scenario.model import Target
+from simulator.scenario.schema import SpacecraftEntry
 
 if TYPE_CHECKING:
     from simulator.operations.world import World
 
 
-def start_ground(world: World) -> None:
+def needs_stations(entry: SpacecraftEntry) -> bool:
+    """For contacts, or for news of their outages."""
+    return entry.asks_for_contacts or any(rule.on in ("outage_start", "outage_end") for rule in entry.rules)
+
+
+def start_ground(world: World, has_user_processes: bool) -> None:
+    """Outages are reported only where they can matter. A user's process may wait for one at any time."""
     targets = world.scenario.targets
     for target in targets:
         world.journal.add_row(partial(_target_row, target))
@@ -36,6 +43,9 @@ def start_ground(world: World) -> None:
                 clients.append(Client(craft, onboard))
             else:
                 world.clock.start(_watch_trajectory(craft, [onboard.trajectory_changed]))
+    if has_user_processes or any(needs_stations(craft.entry) for craft in world.fleet):
+        for station in range(len(world.scenario.stations)):
+            world.clock.start(report_outages(world, station))
     if clients:
         _connect(clients, Network(world, clients))
 

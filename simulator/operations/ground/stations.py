@@ -1,16 +1,16 @@
-"""A station at work: its antennas, and the contacts that hold them."""
+"""A station at work: its antennas, the contacts that hold them, and its outages."""
 
 from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import simpy
 
 from simulator.astro.time import MICRO, microseconds
 from simulator.log.ground_records import AntennaRow, ContactRow, OutageRow
-from simulator.log.records import Row
 from simulator.operations.clock import Process, Signal
 from simulator.operations.ground.board import Booking, Facility
 from simulator.operations.ground.chains import Terms
@@ -19,6 +19,7 @@ from simulator.operations.ground.onboard import Onboard
 from simulator.operations.ground.outlook import Outlook, Pass
 from simulator.operations.journal import Event
 from simulator.operations.spacecraft import Spacecraft
+from simulator.scenario.model import Scenario
 
 if TYPE_CHECKING:
     from simulator.operations.world import World
@@ -54,18 +55,14 @@ class Client:
 class Station:
     def __init__(self, world: World, number: int) -> None:
         self._world, self._number = world, number
-        scenario, station = world.scenario, world.scenario.stations[number]
+        station = world.scenario.stations[number]
         entry, self.name = station.entry, station.name
-        spans = (outage.span_s(scenario.start) for outage in entry.outages)
-        in_run = ((max(from_s, 0.0), min(to_s, scenario.duration_s)) for from_s, to_s in spans)
-        outages = Occupancy((microseconds(from_s), microseconds(to_s)) for from_s, to_s in in_run if to_s > from_s)
         terms = Terms(microseconds(entry.setup_time), max(microseconds(entry.min_contact), _SHORTEST_CONTACT))
-        self.facility = Facility(entry.antennas, terms, outages)
+        self.facility = Facility(entry.antennas, terms, _outages(world.scenario, number))
         self._antennas = [simpy.Resource(world.clock.env) for _ in range(entry.antennas)]
         self.recent: list[deque[Contact]] = [deque(maxlen=_CONTACTS_REMEMBERED) for _ in self._antennas]
         for antenna in range(entry.antennas):
-            self._log(AntennaRow(number, antenna + 1, entry.setup_time, entry.min_contact))
-        world.clock.start(self._report_outages())
+            world.journal.add_row(partial(AntennaRow, number, antenna + 1, entry.setup_time, entry.min_contact))
 
     def begin(self, booking: Booking, client: Client, during: Pass) -> Contact:
         """Start a contact now. It lasts until its `over` is triggered."""
@@ -97,15 +94,20 @@ class Station:
         row = craft.number, self._number, antenna, began.t_s, end_s, float(sent.bits)
         journal.add_row(lambda: ContactRow(began.number, *row, sent.mean_delay_s, sent.max_delay_s))
 
-    def _report_outages(self) -> Process[None]:
-        clock, journal = self._world.clock, self._world.journal
-        for start, end in self.facility.outages.taken():
-            yield clock.until(start / MICRO)
-            began = journal.record("outage_start", station=self._number, duration_s=(end - start) / MICRO)
-            self._log(OutageRow(self._number, start / MICRO, end / MICRO))
-            yield clock.until(end / MICRO)
-            if clock.now_s < clock.end_s:
-                journal.record("outage_end", station=self._number, cause=began)
 
-    def _log(self, row: Row) -> None:
-        self._world.journal.add_row(lambda: row)
+def report_outages(world: World, station: int) -> Process[None]:
+    clock, journal = world.clock, world.journal
+    for start, end in _outages(world.scenario, station).taken():
+        yield clock.until(start / MICRO)
+        began = journal.record("outage_start", station=station, duration_s=(end - start) / MICRO)
+        journal.add_row(partial(OutageRow, station, start / MICRO, end / MICRO))
+        yield clock.until(end / MICRO)
+        if clock.now_s < clock.end_s:
+            journal.record("outage_end", station=station, cause=began)
+
+
+def _outages(scenario: Scenario, station: int) -> Occupancy:
+    """Merged, and cut to the run."""
+    spans = (outage.span_s(scenario.start) for outage in scenario.stations[station].entry.outages)
+    in_run = ((max(from_s, 0.0), min(to_s, scenario.duration_s)) for from_s, to_s in spans)
+    return Occupancy((microseconds(from_s), microseconds(to_s)) for from_s, to_s in in_run if to_s > from_s)

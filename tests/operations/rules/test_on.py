@@ -16,6 +16,7 @@ STATIONS = [
     {"name": "Svalbard", "latitude": 78.23, "longitude": 15.39},
     {"name": "Kiruna", "latitude": 67.86, "longitude": 20.96},
 ]
+FAILING = STATIONS[0] | {"outages": [{"at": "5 h", "duration": "1 h"}]}
 TANK = {"dry_mass": "100 kg", "propellant": "0.12 kg", "engine": {"isp": "200 s"}}  # 2.35 m/s
 
 
@@ -58,10 +59,21 @@ def test_station_narrows_an_event_to_one_site(flown, logged):
     assert logged(log)[0].detail["reason"] == "a pass began at Kiruna"
 
 
-def test_a_stations_outage_is_heard(flown, logged):
-    station = STATIONS[0] | {"outages": [{"at": "5 h", "duration": "1 h"}]}
-    log = flown({"on": "outage_end", "do": NUDGE}, stations=[station], downlink_rate="1 Mbit/s")
-    assert [firing[:2] for firing in logged(log)] == [(6 * 3600, "outage_end")]
+@pytest.mark.parametrize("keys", [{}, {"downlink_rate": "1 Mbit/s"}])
+@pytest.mark.parametrize(("kind", "hour"), [("outage_start", 5), ("outage_end", 6)])
+def test_a_stations_outage_is_heard_with_or_without_contacts(flown, logged, kind, hour, keys):
+    log = flown({"on": kind, "do": NUDGE}, stations=[FAILING], **keys)
+    assert [firing[:2] for firing in logged(log)] == [(hour * 3600, kind)]
+
+
+def test_a_python_process_hears_an_outage_without_contacts(flown):
+    heard = []
+
+    def listen(mission):
+        heard.append(((yield mission.spacecraft["Sat"].next("outage_start")), mission.now_s))
+
+    flown(stations=[FAILING], processes=[listen])
+    assert heard == [("Svalbard", 5 * 3600)]
 
 
 @pytest.mark.parametrize(
