@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from simulator.astro.arrays import Floats, cross, norm, perpendicular, unit, wrap
 from simulator.astro.constants import EARTH_RADIUS, MU, TAU
+
+BurnFrame = Literal["VNB", "RTN", "GCRF"]  # VNB is that of `local_axes`
 
 # Below this, the direction of the perigee or the node is rounding noise.
 _SINGULAR = 1e-11
@@ -16,7 +19,7 @@ _SINGULAR = 1e-11
 
 @dataclass(frozen=True)
 class Elements:
-    """A conic. A hyperbola has a negative semi-major axis.
+    """A conic around the Earth. A hyperbola has a negative semi-major axis.
 
     An equatorial orbit has its node on the x axis, and a circular one its perigee at the node.
     """
@@ -29,10 +32,10 @@ class Elements:
     true_anomaly: float = 0.0
 
     @classmethod
-    def from_state(cls, state: Floats, mu: float = MU) -> Elements:
+    def from_state(cls, state: Floats) -> Elements:
         r, v = state[:3], state[3:]
-        energy = float(v @ v) / mu - 2 / norm(r)
-        eccentricity = cross(v, cross(r, v)) / mu - unit(r)
+        energy = float(v @ v) / MU - 2 / norm(r)
+        eccentricity = cross(v, cross(r, v)) / MU - unit(r)
         return cls.from_vectors(-1 / energy if energy else math.inf, eccentricity, local_axes(state)[1], r)
 
     @classmethod
@@ -48,12 +51,12 @@ class Elements:
         anomaly = math.atan2(direction @ ahead, direction @ node) - perigee
         return cls(axis, size, math.atan2(tilt, normal[2]), raan % TAU, perigee % TAU, anomaly % TAU)
 
-    def state(self, mu: float = MU) -> Floats:
+    def state(self) -> Floats:
         e, anomaly = self.eccentricity, self.true_anomaly
         parameter = self.semi_major_axis * (1 - e * e)
         outward, forward = self.direction(self.arg_latitude), self.direction(self.arg_latitude + math.pi / 2)
         closeness = 1 + e * math.cos(anomaly)
-        velocity = math.sqrt(mu / parameter) * (e * math.sin(anomaly) * outward + closeness * forward)
+        velocity = math.sqrt(MU / parameter) * (e * math.sin(anomaly) * outward + closeness * forward)
         return np.concatenate([parameter / closeness * outward, velocity])
 
     def at_mean_anomaly(self, mean: float) -> Elements:

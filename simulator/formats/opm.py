@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
+from simulator.astro.elements import BurnFrame
 from simulator.astro.sky import Sky
 from simulator.astro.time import Instant
 from simulator.formats.ccsds import STATE_UNITS, Field, Record, impossible_state
 
 MOST_MANEUVERS = 10_000
 
-BurnFrame = Literal["GCRF", "RTN", "VNB"]
 
 # Each local frame as one of ours, with the row that gives each of our axes from its own.
 _SAME = ((1, 0, 0), (0, 1, 0), (0, 0, 1))

@@ -8,7 +8,7 @@ import numpy as np
 from simulator.astro.arrays import Floats, cross, lengths, norm
 from simulator.astro.constants import EARTH_RADIUS, MU
 from simulator.astro.elements import Elements
-from simulator.astro.time import on_clock
+from simulator.astro.time import all_on_clock, on_clock
 from simulator.guidance.legs import centered_firing, pass_km_s
 from simulator.guidance.rehearsal import StandIn
 from simulator.guidance.shooting import shoot
@@ -63,7 +63,7 @@ def _burn_times(pilot: Pilot, from_s: float, to_s: float, period: float) -> Floa
     times = np.linspace(from_s + edge_s, to_s - edge_s, count)
     if pilot.thruster.has_errors:
         times = np.insert(times, -1, times[-1] - _LAST_CORRECTION * (times[1] - times[0]))
-    return np.array([on_clock(t_s) for t_s in times])
+    return all_on_clock(times)
 
 
 def _check(pilot: Pilot, times: Floats, dvs: Floats, miss_km: float) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from simulator.astro.arrays import Floats, cross, norm, unit
 from simulator.astro.constants import EARTH_RADIUS, MU
-from simulator.astro.elements import Elements, local_axes
+from simulator.astro.elements import BurnFrame, Elements, local_axes
 from simulator.geometry.points import EQUATORIAL, OrbitPoint, has_point, next_point, time_near
 from simulator.guidance.legs import leg, time_toward
 from simulator.guidance.steps import FallsFirst, Impulse, Pilot, Step, Unreachable
@@ -18,8 +18,6 @@ from simulator.guidance.thruster import Firing
 from simulator.planning.relative import target_axes
 from simulator.planning.speeds import apsis_speed, circular_speed
 from simulator.propagation.two_body import propagate
-
-BurnFrame = Literal["VNB", "RTN", "GCRF"]
 
 SAME_COST = 1e-3  # of two points whose costs differ by less than this share, the sooner wins
 # An apsis may be sent past the other one by this share of its radius: 7 km in low orbit.

@@ -4,9 +4,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from simulator.astro.elements import BurnFrame
 from simulator.errors import InputError
 from simulator.geometry.points import OrbitPoint
-from simulator.guidance.single_burns import BurnFrame
 from simulator.scenario import units
 from simulator.scenario.fields import (
     Altitude,

@@ -30,7 +30,7 @@ class DriftKeeper(ABC):
     def band(self, pilot: Pilot) -> Band: ...
 
     @abstractmethod
-    def period_s(self, orbit: Elements, t_s: float) -> float:
+    def period_s(self, t_s: float) -> float:
         """About the period at which the error stands still."""
 
     @abstractmethod
@@ -77,7 +77,7 @@ class DriftKeeper(ABC):
 
     def _fitting_orbit(self, pilot: Pilot) -> Elements:
         orbit = closed_orbit(pilot.trajectory, pilot.now_s)
-        mismatch = orbit.period / self.period_s(orbit, pilot.now_s) - 1
+        mismatch = orbit.period / self.period_s(pilot.now_s) - 1
         if abs(mismatch) > _MOST_PERIOD_MISMATCH:
             raise Unreachable(
                 f"the period is {abs(mismatch):.0%} too {'long' if mismatch > 0 else 'short'} to hold {self.subject}; "

@@ -11,7 +11,6 @@ import numpy as np
 
 from simulator.astro.arrays import Floats, norm, unit
 from simulator.astro.constants import DAY, EARTH_RATE, MEAN_SUN_RATE, TAU
-from simulator.astro.elements import Elements
 from simulator.guidance.keepers.band import Band, Errors
 from simulator.guidance.keepers.drift import DriftKeeper
 from simulator.guidance.keepers.phase import angles_along
@@ -45,7 +44,7 @@ class EastWestKeeper(DriftKeeper):
         reserve = min(_RESERVE_PER_POINTING_ERROR * pilot.thruster.pointing_error, _MOST_RESERVE)
         return Band.of(self.tolerance, pilot.thruster.size_error, reserve + figure_of_eight)
 
-    def period_s(self, orbit: Elements, t_s: float) -> float:
+    def period_s(self, t_s: float) -> float:
         return SIDEREAL_DAY_S
 
     def errors(self, trajectory: Trajectory, from_s: float, to_s: float) -> Errors:

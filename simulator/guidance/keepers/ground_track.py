@@ -7,7 +7,6 @@ import numpy as np
 
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import EARTH_RADIUS, EARTH_RATE, TAU
-from simulator.astro.elements import Elements
 from simulator.geometry.points import has_point
 from simulator.guidance.keepers.band import Band, Errors
 from simulator.guidance.keepers.drift import DriftKeeper
@@ -65,7 +64,7 @@ class GroundTrackKeeper(DriftKeeper):
     def band(self, pilot: Pilot) -> Band:
         return Band.of(self.tolerance_km / EARTH_RADIUS / self._turns, pilot.thruster.size_error)
 
-    def period_s(self, orbit: Elements, t_s: float) -> float:
+    def period_s(self, t_s: float) -> float:
         return self._turns * TAU / EARTH_RATE
 
     def errors(self, trajectory: Trajectory, from_s: float, to_s: float) -> Errors:

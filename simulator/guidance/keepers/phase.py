@@ -51,7 +51,7 @@ class PhaseKeeper(DriftKeeper):
             raise Unreachable(f"{self.target_name} is no longer in orbit")
         return orbit
 
-    def period_s(self, orbit: Elements, t_s: float) -> float:
+    def period_s(self, t_s: float) -> float:
         return self._target_orbit(t_s).period
 
     def errors(self, trajectory: Trajectory, from_s: float, to_s: float) -> Errors:
