@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from simulator.errors import InputError, quote
 from simulator.formats.numbers import read_degrees
 from simulator.formats.table import Row, find_table
+from simulator.formats.text import how_it_begins
 
 MOST_MASK_POINTS = 36_000
 
@@ -28,7 +29,7 @@ def read_mask(text: str, name: str) -> MaskPoints:
         if len(points) > MOST_MASK_POINTS:
             raise InputError(f"{name}: the mask has more than the limit of {MOST_MASK_POINTS:,} points.")
     if not points:
-        holds = f"It begins {quote(text.strip())}." if text.strip() else "It is empty."
+        holds = how_it_begins(text)
         raise InputError(f"{name}: no mask found. Each line holds an azimuth and an elevation in degrees. {holds}")
     stated = re.search(r"(?i)NumberOfPoints\s+(\d{1,9})", text)
     if stated and int(stated[1]) != len(points):

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from simulator.errors import InputError, quote
+from simulator.errors import InputError
 from simulator.formats import omm
 from simulator.formats.ccsds import Field, kvn_fields, xml_fields
 from simulator.formats.oem import ObjectSegment, read_oem
 from simulator.formats.opm import OrbitParameters, read_opm
 from simulator.formats.table import find_table
-from simulator.formats.text import looks_like_json, parse_json
+from simulator.formats.text import how_it_begins, looks_like_json, parse_json
 from simulator.formats.tle import holds_tle, read_tle
 from simulator.propagation.element_set import ElementSet
 
@@ -45,7 +45,7 @@ def read_orbit_file(text: str, name: str, warn: Warn) -> OrbitContents:
     else:
         contents = OrbitContents()
     if not (contents.sets or contents.segments or contents.parameters):
-        holds = f"It begins {quote(' '.join(head[:1000].split()))}." if head else "It is empty."
+        holds = how_it_begins(" ".join(head[:1000].split()))
         raise InputError(f"{name}: no orbit found; satops reads TLE, OMM, OEM and OPM. {holds}")
     return contents
 

@@ -12,7 +12,7 @@ from simulator.errors import InputError, quote
 from simulator.formats.masks import MaskPoints
 from simulator.formats.numbers import read_coordinate, read_degrees, read_number
 from simulator.formats.table import Table, find_table
-from simulator.formats.text import looks_like_json, parse_json, plain_name
+from simulator.formats.text import how_it_begins, looks_like_json, parse_json, plain_name
 from simulator.geometry.sites import Site
 
 MOST_ROWS = 100_000
@@ -93,7 +93,7 @@ def _rows(text: str, name: str, warn: Callable[[str], None]) -> Iterator[_Row]:
     if table := find_table(text, name, lambda cells: {"latitude", "longitude"} <= _columns(cells).keys()):
         _check_unread(table, name, warn)
         return _table_rows(table, name)
-    holds = f"It begins {quote(text.strip())}." if text.strip() else "It is empty."
+    holds = how_it_begins(text)
     raise InputError(f"{name}: this is not GeoJSON, or a table with a header like 'name,latitude,longitude'. {holds}")
 
 

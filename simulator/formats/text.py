@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from simulator.errors import InputError
+from simulator.errors import InputError, quote
 
 LONGEST_NAME = 200
 SQLITE_HEADER = b"SQLite format 3\0"
@@ -54,6 +54,11 @@ def plain_name(text: str) -> str | None:
     """A name from a file as the log can keep it: on one line, with single spaces, and of bounded length."""
     name = " ".join(text[: 2 * LONGEST_NAME].split())[:LONGEST_NAME]
     return (name if name.isprintable() else re.sub("[\ud800-\udfff\0]", "\ufffd", name)) or None
+
+
+def how_it_begins(text: str) -> str:
+    """A sentence for the message about a file that does not hold what it should."""
+    return f"It begins {quote(text.strip())}." if text.strip() else "It is empty."
 
 
 def looks_like_json(text: str) -> bool:

@@ -9,7 +9,7 @@ from functools import cache
 from simulator.astro.constants import DAY, TAU
 from simulator.astro.time import MICRO, Instant
 from simulator.errors import InputError, quote
-from simulator.formats.text import plain_name
+from simulator.formats.text import how_it_begins, plain_name
 from simulator.propagation.element_set import ElementSet
 
 FASTEST_REV_DAY = 20.0  # an orbit at the surface makes 17
@@ -64,7 +64,7 @@ def read_tle(text: str, place: Callable[[int], str], warn: Callable[[str], None]
                 if not _checksum_holds(checked):
                     warn(f"{place(at)}: wrong checksum. The set is used, but check it for a typing error.")
     if not sets and not faults:
-        holds = f"It begins {quote(lines[0][1])}." if lines else "It is empty."
+        holds = how_it_begins(lines[0][1] if lines else "")
         raise InputError(f"{place(1)}: no element set found. {holds}")
     return usable_sets(sets, faults, warn)
 
