@@ -94,12 +94,12 @@ class ReadBy:
         }
 
 
-def quantity(dimension: Dimension, low: str | None = None, high: str | None = None, above: bool = False) -> ReadBy:
+def quantity(dimension: Dimension, low: str, high: str | None = None, above: bool = False) -> ReadBy:
     """A validator for a quantity from `low`, or from `above` it, to `high`."""
 
     def read(value: object) -> float:
         number = parse_quantity(value, dimension)
-        if low is not None and (number < (least := parse_quantity(low, dimension)) or (above and number == least)):
+        if number < (least := parse_quantity(low, dimension)) or (above and number == least):
             raise InputError(f"{quote(value)} is too small. It must be {'more than' if above else 'at least'} {low}.")
         if high is not None and number > parse_quantity(high, dimension):
             raise InputError(f"{quote(value)} is too large. It must be at most {high}.")
@@ -153,6 +153,11 @@ def _plain_number(value: object) -> object:
     return parse_number(value) if isinstance(value, str) else value
 
 
+INCLINATION = quantity(units.ANGLE, "0 deg", "180 deg")
+LATITUDE = _coordinate("latitude", "north", "90 deg")
+LONGITUDE = _coordinate("longitude", "east", "360 deg")
+
+OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 Listed = BeforeValidator(lambda value: [] if value is None else value)  # a key with nothing under it
 Name = Annotated[str, ReadBy(_read_name, "A name", True)]
 Number = Annotated[float, BeforeValidator(_plain_number)]
@@ -166,7 +171,7 @@ Altitude = Annotated[float, quantity(units.LENGTH, "0 km", "2000000 km")]
 Speed = Annotated[float, quantity(units.SPEED, "-1000 km/s", "1000 km/s")]
 Mass = Annotated[float, quantity(units.MASS, "0 kg", "1e9 kg")]
 Angle = Annotated[float, quantity(units.ANGLE, "-720 deg", "720 deg")]
-Inclination = Annotated[float, quantity(units.ANGLE, "0 deg", "180 deg")]
+Inclination = Annotated[float, INCLINATION]
 Elevation = Annotated[float, quantity(units.ANGLE, "-20 deg", "90 deg")]
-Latitude = Annotated[float, _coordinate("latitude", "north", "90 deg")]
-Longitude = Annotated[float, _coordinate("longitude", "east", "360 deg")]
+Latitude = Annotated[float, LATITUDE]
+Longitude = Annotated[float, LONGITUDE]

@@ -16,6 +16,7 @@ from simulator.scenario.fields import (
     Elevation,
     Listed,
     Name,
+    OneOrMany,
     ReadBy,
     Refusal,
     Section,
@@ -156,16 +157,12 @@ class AntennaKeys(Section):
     outages: Annotated[tuple[Outage, ...], Listed, Field(max_length=MOST_OUTAGES)] = ()
 
 
-def _one_or_many(value: object) -> object:
-    return [value] if isinstance(value, str) else value
-
-
 class TargetEntry(SiteKeys):
     min_elevation: Elevation = math.radians(45)
     daylight: bool = False
     min_sun_elevation: Elevation | None = None
     data: Data | None = None
-    spacecraft: Annotated[tuple[Name, ...], BeforeValidator(_one_or_many), Field(min_length=1)] | None = None
+    spacecraft: Annotated[tuple[Name, ...], OneOrMany, Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
     def _sun_needs_daylight(self) -> Self:

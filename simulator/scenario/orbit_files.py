@@ -12,14 +12,13 @@ from simulator.formats.tle import read_tle
 from simulator.propagation.sgp4 import Switch
 from simulator.scenario.catalog import ElementHistory, FoundObject, histories, matching, objects_in, screened
 from simulator.scenario.celestrak import QUERY_KEYS, Query, fetch
-from simulator.scenario.fields import Name, Refusal, Section
+from simulator.scenario.fields import Name, OneOrMany, Refusal, Section
 from simulator.scenario.inputs import Inputs
 
 MOST_FILES = 10_000
 
-_AS_LIST = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
 
-Selection = Annotated[list[Name] | Name | None, _AS_LIST]
+Selection = Annotated[list[Name] | Name | None, OneOrMany]
 
 
 class OrbitSource(Section):
@@ -63,7 +62,7 @@ class _Selectable(OrbitSource):
 
 
 class FileOrbit(_Selectable):
-    file: Annotated[Annotated[list[str], Field(min_length=1, max_length=MOST_FILES)] | str, _AS_LIST]
+    file: Annotated[Annotated[list[str], Field(min_length=1, max_length=MOST_FILES)] | str, OneOrMany]
     maneuvers: bool = True
 
     def objects(self, inputs: Inputs, where: str) -> list[FoundObject]:

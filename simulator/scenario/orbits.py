@@ -14,8 +14,8 @@ from simulator.astro.elements import Elements, true_anomaly
 from simulator.astro.sky import Frame
 from simulator.errors import InputError, quote
 from simulator.planning.secular import repeat_axis, sun_synchronous_inclination
-from simulator.scenario import units
 from simulator.scenario.fields import (
+    INCLINATION,
     Altitude,
     Angle,
     Count,
@@ -28,12 +28,12 @@ from simulator.scenario.fields import (
     Refusal,
     Section,
     Speed,
-    quantity,
     refuse_unknown_keys,
 )
 from simulator.scenario.orbit_files import ORBIT_FILE_FORMS
 
 SUN_SYNCHRONOUS = "sun-synchronous"
+_UNDERGROUND_KM = EARTH_RADIUS * 0.996  # a radius below the ground even at the poles
 _LONGEST_REPEAT_PERIOD_DAYS = 10  # farther out, the Moon and Sun leave no mean period to hold
 
 
@@ -42,7 +42,7 @@ def _read_design_inclination(value: object) -> float | str:
         return SUN_SYNCHRONOUS
     if not re.search(r"\d", str(value)):
         raise InputError(f"{quote(value)} is not an inclination. Write degrees, or '{SUN_SYNCHRONOUS}'.")
-    return float(quantity(units.ANGLE, "0 deg", "180 deg").read(value))
+    return float(INCLINATION.read(value))
 
 
 def _read_local_time(value: object) -> float:
@@ -67,7 +67,7 @@ class StateOrbit(Section):
 
     @model_validator(mode="after")
     def _above_ground(self) -> Self:
-        if (radius := math.hypot(*self.position)) < EARTH_RADIUS * 0.996:
+        if (radius := math.hypot(*self.position)) < _UNDERGROUND_KM:
             raise Refusal(f"this is inside the Earth, {radius:,.1f} km from its center. Check the unit.", "position")
         return self
 
@@ -98,7 +98,7 @@ class ClassicalOrbit(Section):
         bend = 1 + e * math.cos(self.elements().true_anomaly)
         if bend <= 1e-9:
             raise Refusal("the hyperbola never reaches this angle.", "true_anomaly")
-        if axis * (1 - e * e) / bend < EARTH_RADIUS * 0.996:
+        if axis * (1 - e * e) / bend < _UNDERGROUND_KM:
             message = "the spacecraft would start inside the Earth. For a height above it, use 'altitude'."
             raise Refusal(message, "semi_major_axis")
         return self

@@ -9,7 +9,7 @@ from functools import partial
 from simulator.astro.constants import DAY, TAU
 from simulator.errors import InputError, quote
 from simulator.scenario import units
-from simulator.scenario.fields import Latitude, Longitude, ReadBy, quantity
+from simulator.scenario.fields import INCLINATION, LATITUDE, LONGITUDE, quantity
 from simulator.scenario.units import parse_number, parse_quantity
 
 _DEGREE, _HOUR_ANGLE = math.pi / 180, TAU / 24
@@ -52,11 +52,6 @@ def _read_local_time(text: str) -> float:
     return seconds / DAY * TAU
 
 
-def _reader(annotated: object) -> Callable[[str], float]:
-    marker: ReadBy = annotated.__metadata__[0]  # type: ignore[attr-defined]
-    return marker.read
-
-
 def _length(name: str, words: str) -> Quantity:
     return Quantity(name, words, partial(parse_quantity, dimension=units.LENGTH), "500 km", "km")
 
@@ -77,11 +72,11 @@ QUANTITIES = {
         _length("perigee_altitude", "perigee altitude"),
         _length("apogee_altitude", "apogee altitude"),
         Quantity("eccentricity", "eccentricity", parse_number, "0.002", decimals=6),
-        _angle("inclination", quantity(units.ANGLE, "0 deg", "180 deg").read),
+        _angle("inclination", INCLINATION.read),
         Quantity("ltan", "local time of the node", _read_local_time, "10:30", "h", _HOUR_ANGLE, wraps_at=0.0),
         _length("altitude", "altitude"),
-        _angle("latitude", _reader(Latitude)),
-        _angle("longitude", _reader(Longitude), wraps_at=-math.pi),
+        _angle("latitude", LATITUDE.read),
+        _angle("longitude", LONGITUDE.read, wraps_at=-math.pi),
         Quantity("elapsed", "elapsed time", quantity(units.DURATION, "0 s", "160 y").read, "3 d", "s"),
         _store("propellant", "propellant", units.MASS, "kg", 3),
         _store("battery", "battery charge", units.ENERGY, "Wh", 1),

@@ -85,7 +85,7 @@ class Rule(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _takes_true_for_on(cls, given: Any) -> Any:
+    def _refuse_true_for_on(cls, given: Any) -> Any:
         """A YAML 1.1 tool that rewrites the file turns the key `on` into `true`."""
         if isinstance(given, dict) and "true" in given:
             raise Refusal("a YAML tool has probably turned 'on' into 'true'. Write it as \"on\", in quotes.", "true")

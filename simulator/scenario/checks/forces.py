@@ -7,6 +7,7 @@ from simulator.astro.time import MICRO
 from simulator.astro.weather import USUAL_AP
 from simulator.errors import InputError, quote
 from simulator.formats.weather import day_as_date
+from simulator.scenario.environment import ForceKeys
 from simulator.scenario.fields import Refusal
 from simulator.scenario.inputs import Inputs
 from simulator.scenario.model import Scenario, Spacecraft
@@ -23,7 +24,7 @@ _IGNORED = {
 
 def check(scenario: Scenario, inputs: Inputs) -> None:
     for craft in scenario.spacecraft:
-        if any(_given(craft, key) for key in ("gravity_degree", "drag", "radiation")):
+        if any(_given(craft, key) for key in ForceKeys.model_fields):
             with located(scenario.document, ("spacecraft", craft.entry_index)):
                 _check_keys(craft)
     if scenario.keys.given("space_weather"):
@@ -46,7 +47,7 @@ def _may_be_integrated(craft: Spacecraft) -> bool:
 
 def _check_keys(craft: Spacecraft) -> None:
     entry = craft.entry
-    for key in ("gravity_degree", "drag", "radiation"):
+    for key in ForceKeys.model_fields:
         if _given(craft, key) and not _may_be_integrated(craft):
             cause = _IGNORED.get(craft.propagator, f"{craft.propagator} would ignore this.")
             raise Refusal(f"{cause} {_USE_NUMERICAL}", key)
