@@ -1,1 +1,1 @@
-"""Orbit, station and weather files, to and from plain objects."""
+"""Orbit, station, mask and weather files read into plain objects, and calendars written from them."""

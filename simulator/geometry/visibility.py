@@ -166,7 +166,7 @@ def _flat_edge(piece: Piece, site: Floats, a: Sight, b: Sight) -> float:
 
 @subkernel
 def _height(sight: Sight, limit: float) -> tuple[float, float]:
-    """And its rate."""
+    """The height over the cone whose sine of elevation is `limit`, and its rate."""
     return (sight.sine - limit) * sight.distance, sight.rising * sight.distance + (sight.sine - limit) * sight.receding
 
 
