@@ -29,8 +29,9 @@ _HEADINGS = {
 }
 _METERS = {"m": 1.0, "meters": 1.0, "metres": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _DEGREES = ("deg", "degrees", "dd", "dms", "angle")
+_RADIANS = {"rad", "radians"}
 _DIRECTIONS = {"n": 1, "north": 1, "e": 1, "east": 1, "s": -1, "south": -1, "w": -1, "west": -1}
-_UNITS = {*_METERS, *_DEGREES, *_DIRECTIONS, "rad", "radians"}
+_UNITS = {*_METERS, *_DEGREES, *_RADIANS, *_DIRECTIONS}
 _NOISE = {"in", "decimal", "wgs", "amsl", "asl", "msl", "above", "the", "mean", "sea", "level", "ellipsoid"}
 # Headings that are not read, but without which a place may be wrong. They are matched by their letters alone.
 _PART_OF_A_COORDINATE = re.compile(r"ns|ew|hemisphere|(lat|latitude|lon|long|longitude)(min|sec|dir|hem|ref|ns|ew).*")
@@ -171,7 +172,7 @@ def _station(columns: dict[str, _Column], cells: list[str]) -> ListedStation:
     latitude, longitude = (_coordinate(texts[key], columns[key], key) for key in ("latitude", "longitude"))
     altitude = _altitude(texts, columns["altitude"]) if "altitude" in given else None
     lowest = read_degrees(texts["min_elevation"]) if "min_elevation" in given else None
-    if lowest is not None and ("rad" in columns["min_elevation"].units or not -20 <= lowest <= 90):
+    if lowest is not None and (columns["min_elevation"].units & _RADIANS or not -20 <= lowest <= 90):
         raise InputError(f"{quote(texts['min_elevation'])} is not a lowest elevation: write -20 to 90 degrees")
     return ListedStation(plain_name(texts.get("name", "")) or "", latitude, longitude, altitude, lowest)
 
@@ -181,7 +182,7 @@ def _with_elevation_settled(columns: dict[str, _Column]) -> dict[str, _Column]:
     column = columns.get("elevation")
     if column is None:
         return columns
-    if column.units.intersection(_DEGREES):
+    if column.units.intersection(_DEGREES) or column.units & _RADIANS:
         return {"min_elevation": column} | columns
     if "altitude" in columns and "min_elevation" not in columns and not column.units:
         raise InputError(f"{quote(column.heading)} may be a height or an angle. Call it 'min_elevation', or remove it")
@@ -189,7 +190,7 @@ def _with_elevation_settled(columns: dict[str, _Column]) -> dict[str, _Column]:
 
 
 def _coordinate(text: str, column: _Column, kind: str) -> float:
-    if column.units & {"rad", "radians"}:
+    if column.units & _RADIANS:
         raise InputError(f"the column {quote(column.heading)} is in radians, and degrees are needed")
     signs = {_DIRECTIONS[unit] for unit in column.units if unit in _DIRECTIONS}
     return read_coordinate(text, kind) * (-1 if signs == {-1} and not re.search("(?i)[nsew]", text) else 1)

@@ -57,6 +57,8 @@ def test_stations_with_no_name_or_one_name_are_told_apart():
         ('name,lat,lon,alt\nA,52,4,"1,250"', "ambiguous"),
         ("name,lat,lon,alt,elevation\nA,52,4,10,5", "a height or an angle"),
         ("name,lat_rad,lon_rad\nA,0.9,0.1", "radians"),
+        ("lat,lon,min_elevation (radians)\n52,4,0.17", "not a lowest elevation"),
+        ("lat,lon,elevation (rad)\n52,4,0.17", "not a lowest elevation"),
         ("A,52.2,4.4", "header like"),
         ("name,lat,lon\n", "lists no station"),
         (json.dumps(feature({"type": "Polygon", "coordinates": [[[0, 0]]]})), "feature 1: this is a 'Polygon'"),
