@@ -7,7 +7,7 @@ Each module therefore caches in a folder named after its own source and that of 
 import hashlib
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -19,7 +19,7 @@ from numba.core.runtime import rtsys
 from simulator.resources import cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_IMPORT = re.compile(rb"^from (simulator[\w.]*) import", re.MULTILINE)
+_IMPORT = re.compile(r"^from (simulator[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 # No fastmath flag: even fusing a multiply and an add makes freshly compiled code round unlike cached code.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).parents[2]
@@ -103,9 +103,15 @@ def _load_without_compiler(stored: Any) -> None:
 @cache
 def _fingerprint(module: str) -> str:
     path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
-    source = path.read_bytes() if path.is_file() else b""
-    imported = "".join(_fingerprint(name.decode()) for name in _IMPORT.findall(source))
-    return hashlib.sha256(source + imported.encode()).hexdigest()[:16]
+    source = path.read_text("utf-8") if path.is_file() else ""
+    imported = "".join(_fingerprint(name) for name in _imported(source))
+    return hashlib.sha256((source + imported).encode()).hexdigest()[:16]
+
+
+def _imported(source: str) -> Iterator[str]:
+    for home, names in _IMPORT.findall(source):
+        is_package = _ROOT.joinpath(*home.split(".")).is_dir()
+        yield from (f"{home}.{name}" for name in re.findall(r"\w+", names)) if is_package else [home]
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
