@@ -65,13 +65,11 @@ def resume(
     import simulator
     from simulator.cli.sweeping import print_sweep
     from simulator.log.reader import Reader
-    from simulator.log.sweeps import runs_left
+    from simulator.operations.running import what_to_resume
 
     with Reader(db) as reader:
-        chosen = reader.run_to_resume() if run is None else run
-        info = reader.run(chosen)
-        is_sweep = run is None and bool(runs_left(reader, info.id))
-    if chosen is None or info.status == "complete":
+        info, of_sweep = what_to_resume(reader, run)
+    if info is None:
         print(
             "Nothing to resume: " + ("no run has anything left to fly." if run is None else f"run {run} is complete.")
         )
@@ -81,7 +79,7 @@ def resume(
     with Reader(db) as reader:
         if other := reader.run_to_resume():
             say(reader.shortfall(reader.run(other)))
-    (print_sweep if is_sweep else print_summary)(db, log.run)
+    (print_sweep if of_sweep else print_summary)(db, log.run)
 
 
 def check_report_path(report: Path, db: Path, source: "Source") -> None:

@@ -12,7 +12,7 @@ from simulator.interruption import is_ctrl_c
 from simulator.log.api import Log
 from simulator.log.claims import still_running
 from simulator.log.database import WriteError, check_writable, open_for_writing
-from simulator.log.reader import Reader
+from simulator.log.reader import Reader, RunInfo
 from simulator.log.records import Batch
 from simulator.log.sweeps import runs_left
 from simulator.log.writer import ReplayDiffers, RunWriter
@@ -69,11 +69,9 @@ def resume(
     """
     path = Path(db)
     with Reader(path) as reader:
-        chosen = reader.run_to_resume() if run is None else run
-        info = reader.run(chosen)
-        if chosen is None or info.status == "complete":
-            return Log(path, info.id)
-        of_sweep = runs_left(reader, info.id) if run is None else []
+        info, of_sweep = what_to_resume(reader, run)
+        if info is None:
+            return Log(path, reader.run(run).id)
         for each in map(reader.run, of_sweep or [info.id]):
             if each.status == "running":
                 raise still_running(path, each.id)
@@ -82,11 +80,20 @@ def resume(
     if of_sweep:
         from simulator.operations.sweeping import finish
 
-        finish(path, of_sweep, workers=workers, cluster=cluster, progress=progress)
+        finish(path, of_sweep, workers, cluster, progress)
         return Log(path, of_sweep[0])
     with _flight(reload(source), processes, workers, cluster) as batches, closing(open_for_writing(path)) as connection:
         write_batches(RunWriter.reopen(connection, info.id), batches, progress)
     return Log(path, info.id)
+
+
+def what_to_resume(reader: Reader, run: int | None) -> tuple[RunInfo | None, list[int]]:
+    """The run that `resume` takes up, if any; and all that its sweep has left, unless `run` names just one."""
+    chosen = reader.run_to_resume() if run is None else run
+    info = reader.run(chosen)
+    if chosen is None or info.status == "complete":
+        return None, []
+    return info, runs_left(reader, info.id) if run is None else []
 
 
 def write_batches(writer: RunWriter, batches: Iterable[Batch], progress: Progress | None = None) -> None:

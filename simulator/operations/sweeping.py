@@ -61,12 +61,7 @@ def sweep(
 
 
 def finish(
-    path: Path,
-    run_ids: Sequence[int],
-    *,
-    workers: int | None = None,
-    cluster: str | None = None,
-    progress: Progress | None = None,
+    path: Path, run_ids: Sequence[int], workers: int | None, cluster: str | None, progress: Progress | None
 ) -> None:
     """Fly the runs that a stopped sweep has left."""
     with connected(workers, cluster) as client:
