@@ -26,16 +26,16 @@ def print_blocks(names: Sequence[str], blocks: Blocks, form: RowFormat) -> None:
     blocks, pens = chain([first], blocks), [_Pen(form) for _ in names]
     if form is RowFormat.table:
         pens = [_Pen(form, alignment) for alignment in print_header(names, list(map(_sample, first)))]
-        _write(_lines(blocks, pens, ["", *["  "] * len(names[1:])], "\n"))
+        print_bytes(_lines(blocks, pens, ["", *["  "] * len(names[1:])], "\n"))
     elif form is RowFormat.csv:
-        _write([",".join(names).encode() + b"\n"], _lines(blocks, pens, ["", *[","] * len(names[1:])], "\n"))
+        print_bytes([",".join(names).encode() + b"\n"], _lines(blocks, pens, ["", *[","] * len(names[1:])], "\n"))
     else:
         keys = [(", " if k else ",\n  {") + json.dumps(name) + ": " for k, name in enumerate(names)]
         objects = _lines(blocks, pens, keys, "}")
-        _write([b"[", next(objects).removeprefix(b",")], objects, [b"\n]\n"])
+        print_bytes([b"[", next(objects).removeprefix(b",")], objects, [b"\n]\n"])
 
 
-def _write(*parts: Iterable[bytes | bytearray]) -> None:
+def print_bytes(*parts: Iterable[bytes | bytearray]) -> None:
     sys.stdout.flush()
     sys.stdout.buffer.writelines(chain(*parts))
     sys.stdout.buffer.flush()

@@ -21,6 +21,10 @@ LogPath = Annotated[Path, typer.Argument(metavar="DB", help="A log file.")]
 LogOutput = Annotated[Path, typer.Option("--db", metavar="FILE", help="The log to add to; made if missing.")]
 RunNumber = Annotated[int | None, typer.Option("--run", metavar="N", help="The run. Default: the latest.")]
 Format = Annotated[RowFormat, typer.Option("--format", case_sensitive=False, help="How to print the rows.")]
+From = Annotated[
+    str | None, typer.Option("--from", "--start", metavar="TIME", help="A time like '6 h', or a UTC date.")
+]
+Until = Annotated[str | None, typer.Option("--until", "--to", "--end", metavar="TIME", help="Likewise.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in 'spacecraft.0.propellant=5 kg'."),

@@ -1,6 +1,5 @@
 """Predicted passes as a table, CSV, JSON or a calendar, and the pointing table of one."""
 
-import sys
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
@@ -8,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 
 from simulator.astro.time import Instant
-from simulator.cli.blocks import print_blocks
+from simulator.cli.blocks import print_blocks, print_bytes
 from simulator.cli.options import RowFormat
 from simulator.cli.rows import print_rows
 from simulator.errors import InputError, quote, suggest
@@ -111,9 +110,7 @@ def _direction(azimuth_deg: float) -> str:
 
 def print_calendar(prediction: Prediction, found: Passes) -> None:
     appointments = (_appointment(prediction, found, row) for row in range(len(found)))
-    sys.stdout.flush()
-    sys.stdout.buffer.writelines(calendar_lines("Satellite passes", appointments, now()))
-    sys.stdout.buffer.flush()
+    print_bytes(calendar_lines("Satellite passes", appointments, now()))
 
 
 def _appointment(prediction: Prediction, found: Passes, row: int) -> Appointment:

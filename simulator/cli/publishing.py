@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from simulator.cli.messages import printable, say
-from simulator.cli.options import LogPath, RunNumber
+from simulator.cli.options import From, LogPath, RunNumber, Until
 from simulator.errors import InputError
 
 commands = typer.Typer()
@@ -53,10 +53,8 @@ def export(
         list[str] | None, typer.Option(metavar="NAME", help="Only these spacecraft; a glob, or repeated.")
     ] = None,
     station: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only these stations; likewise.")] = None,
-    start: Annotated[
-        str | None, typer.Option("--from", "--start", metavar="TIME", help="A time like '6 h', or a UTC date.")
-    ] = None,
-    end: Annotated[str | None, typer.Option("--until", "--to", "--end", metavar="TIME", help="Likewise.")] = None,
+    start: From = None,
+    end: Until = None,
 ) -> None:
     """Write a run as OEM, CZML, GeoJSON, KML or iCalendar."""
     from simulator.report.export import write_export

@@ -1,16 +1,13 @@
 """`show` and `sql`: rows from a log."""
 
 from itertools import islice
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from simulator.cli.messages import say
-from simulator.cli.options import Format, LogPath, RowFormat, RunNumber
+from simulator.cli.options import Format, From, LogPath, RowFormat, RunNumber, Until
 from simulator.cli.rows import print_rows
-
-if TYPE_CHECKING:
-    from simulator.log.reader import Reader
 
 commands = typer.Typer()
 
@@ -22,11 +19,8 @@ def show(
     kind: Annotated[str | None, typer.Option(help="Only events of this kind.")] = None,
     spacecraft: Annotated[str | None, typer.Option(help="Only this spacecraft; may be a glob.")] = None,
     station: Annotated[str | None, typer.Option(help="Only this station; may be a glob.")] = None,
-    start: Annotated[
-        str | None,
-        typer.Option("--from", "--start", metavar="TIME", help="A time like '6 h', or a UTC date."),
-    ] = None,
-    end: Annotated[str | None, typer.Option("--until", "--to", "--end", metavar="TIME", help="Likewise.")] = None,
+    start: From = None,
+    end: Until = None,
     limit: Annotated[int | None, typer.Option(min=0, max=10**15, metavar="N", help="At most N rows.")] = None,
     run: RunNumber = None,
     form: Format = RowFormat.table,
@@ -49,8 +43,8 @@ def show(
         else:
             columns, rows = topics.show(*question)
             print_rows(columns, islice(rows, limit), form)
-        if what != "runs":
-            note_if_unfinished(reader, run)
+        if what != "runs" and (info := reader.run(run)).status != "complete":
+            say(reader.shortfall(info))
 
 
 @commands.command()
@@ -65,8 +59,3 @@ def sql(
 
     with Reader(db) as reader:
         print_rows(*reader.query(query, {"run": reader.run(run).id}), form)
-
-
-def note_if_unfinished(reader: "Reader", run_id: int | None) -> None:
-    if (run := reader.run(run_id)).status != "complete":
-        say(reader.shortfall(run))

@@ -9,13 +9,7 @@ from simulator import planning
 from simulator.astro.constants import USUAL_CD
 from simulator.cli.messages import say
 from simulator.cli.plan import flags
-from simulator.cli.plan.flags import (
-    TABLE,
-    Altitude,
-    Format,
-    Plot,
-    flag,
-)
+from simulator.cli.plan.flags import TABLE, Altitude, Format, Plot, flag
 from simulator.cli.plan.output import deliver, show
 from simulator.errors import InputError
 

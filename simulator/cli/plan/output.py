@@ -1,28 +1,20 @@
 """A calculator's result on standard output, and in the files that were asked for."""
 
-from __future__ import annotations
-
 import json
 import math
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from simulator.cli.messages import printable, say, shell_word
 from simulator.cli.plan.flags import PlanFormat
 
-if TYPE_CHECKING:
-    from simulator.planning import Transfer
 
-
-def deliver(result: object, form: PlanFormat, plot: Path | None = None, with_arrays: bool = False) -> None:
-    write_files(result, plot, None)
+def deliver(
+    result: object, form: PlanFormat, plot: Path | None, scenario: Path | None = None, with_arrays: bool = False
+) -> None:
+    write_files(result, plot, scenario)
     show(result, form, with_arrays)
-
-
-def deliver_transfer(transfer: Transfer, form: PlanFormat, plot: Path | None, scenario: Path | None) -> None:
-    write_files(transfer, plot, scenario)
-    show(transfer, form)
 
 
 def show(result: object, form: PlanFormat, with_arrays: bool = False) -> None:
@@ -34,7 +26,7 @@ def show(result: object, form: PlanFormat, with_arrays: bool = False) -> None:
         print_result(result)
 
 
-def write_files(result: Any, plot: Path | None, scenario: Path | None) -> None:
+def write_files(result: object, plot: Path | None, scenario: Path | None) -> None:
     if plot is None and scenario is None:
         return
     from simulator.report.planning.files import write_plan

@@ -9,14 +9,7 @@ import typer
 from simulator import planning
 from simulator.cli.messages import say
 from simulator.cli.plan import flags
-from simulator.cli.plan.flags import (
-    TABLE,
-    Format,
-    Isp,
-    Mass,
-    Plot,
-    flag,
-)
+from simulator.cli.plan.flags import TABLE, Format, Isp, Mass, Plot, flag
 from simulator.cli.plan.output import deliver
 from simulator.errors import InputError
 

@@ -10,7 +10,7 @@ from simulator.astro.constants import USUAL_CR
 from simulator.cli.messages import say
 from simulator.cli.plan import flags
 from simulator.cli.plan.flags import TABLE, Altitude, Format, Isp, Mass, Plot, Scenario, flag
-from simulator.cli.plan.output import deliver_transfer, show, write_files
+from simulator.cli.plan.output import deliver, show, write_files
 from simulator.errors import InputError
 
 commands = typer.Typer()
@@ -38,7 +38,7 @@ def phase(
     scenario: Scenario = None,
 ) -> None:
     """Move ahead or behind on a circular orbit."""
-    deliver_transfer(planning.phase(altitude, angle, within, mass_kg=mass, isp_s=isp), form, plot, scenario)
+    deliver(planning.phase(altitude, angle, within, mass_kg=mass, isp_s=isp), form, plot, scenario)
 
 
 @commands.command()
@@ -53,7 +53,7 @@ def relocate(
     scenario: Scenario = None,
 ) -> None:
     """Move to another geostationary slot."""
-    deliver_transfer(planning.relocate(start, end, within, mass_kg=mass, isp_s=isp), form, plot, scenario)
+    deliver(planning.relocate(start, end, within, mass_kg=mass, isp_s=isp), form, plot, scenario)
 
 
 @commands.command()
@@ -71,7 +71,7 @@ def dispose(
     plan = planning.dispose(altitude, area_m2=area, cr=cr, mass_kg=mass, isp_s=isp)
     if plan.way == "graveyard" and area is None:
         say("warning: with no --area and --mass, the graveyard leaves no room for the push of sunlight.")
-    deliver_transfer(plan, form, plot, scenario)
+    deliver(plan, form, plot, scenario)
 
 
 @commands.command()
@@ -145,4 +145,4 @@ def rendezvous(
     plan = planning.rendezvous(
         altitude, position, time, velocity_m_s=velocity_m_s, offset_km=offset or _ZERO, mass_kg=mass, isp_s=isp
     )
-    deliver_transfer(plan, form, plot, scenario)
+    deliver(plan, form, plot, scenario)

@@ -20,7 +20,7 @@ from simulator.cli.plan.flags import (
     ToInclination,
     flag,
 )
-from simulator.cli.plan.output import deliver_transfer, show, write_files
+from simulator.cli.plan.output import deliver, show, write_files
 
 commands = typer.Typer()
 
@@ -46,7 +46,7 @@ def hohmann(
     plan = planning.hohmann(
         start, end, from_inclination_deg=from_inclination, to_inclination_deg=to_inclination, mass_kg=mass, isp_s=isp
     )
-    deliver_transfer(plan, form, plot, scenario)
+    deliver(plan, form, plot, scenario)
 
 
 @commands.command()
@@ -72,7 +72,7 @@ def bielliptic(
         mass_kg=mass,
         isp_s=isp,
     )
-    deliver_transfer(plan, form, plot, scenario)
+    deliver(plan, form, plot, scenario)
 
 
 @commands.command()
@@ -100,7 +100,7 @@ def one_tangent(
         mass_kg=mass,
         isp_s=isp,
     )
-    deliver_transfer(plan, form, plot, scenario)
+    deliver(plan, form, plot, scenario)
 
 
 @commands.command()
@@ -126,7 +126,7 @@ def plane_change(
         mass_kg=mass,
         isp_s=isp,
     )
-    deliver_transfer(plan, form, plot, scenario)
+    deliver(plan, form, plot, scenario)
 
 
 @commands.command()
@@ -152,7 +152,7 @@ def spiral(
         isp_s=isp,
         thrust_n=thrust,
     )
-    deliver_transfer(plan, form, plot, scenario)
+    deliver(plan, form, plot, scenario)
 
 
 @commands.command()
