@@ -58,13 +58,17 @@ def execute(craft: Spacecraft, maneuver: Maneuver, purpose: str, cause: Event, q
         outcome = Outcome(refusal.problem, str(refusal))
         engine.cut_off(outcome.reason)
         if not quiet and outcome.problem != "reentry":
-            craft.record("burn_refused", cause, action=purpose, reason=outcome.reason, problem=outcome.problem)
+            record_refusal(craft, purpose, outcome, cause)
             when = craft.world.utc(craft.now_s)
             verdict = f"is left unfinished at {when}" if engine.has_fired else f"at {when} is refused"
             craft.world.tell(f"{craft.name}: {purpose} {verdict}: {refusal}.")
         return outcome
     craft.record("action_end", cause, action=purpose, **_orbit_detail(craft))
     return Outcome()
+
+
+def record_refusal(craft: Spacecraft, action: str, outcome: Outcome, cause: Event | None) -> Event:
+    return craft.record("burn_refused", cause, action=action, reason=outcome.reason, problem=outcome.problem)
 
 
 def _fly(craft: Spacecraft, maneuver: Maneuver, engine: Engine) -> Process[None]:

@@ -24,7 +24,7 @@ from simulator.operations.spacecraft import Spacecraft
 
 _LONGEST_MEMORY_S = 10 * DAY
 # Of each kind of edge: its time, whether that is no real crossing, and its station.
-_EDGE_COLUMNS = {
+EDGE_COLUMNS = {
     "aos": (passes.AOS, passes.CUT_AT_AOS, passes.SITE),
     "los": (passes.LOS, passes.CUT_AT_LOS, passes.SITE),
     "eclipse_entry": (eclipses.ENTRY, eclipses.CUT_AT_ENTRY, None),
@@ -135,7 +135,7 @@ def _with_owners(parts: list[Floats], numbers: list[int], columns: int) -> Float
 
 def _edges(kind: str, rows: Floats, from_s: float) -> Floats:
     """The real crossings, from a time on."""
-    time, is_cut, site = _EDGE_COLUMNS[kind]
+    time, is_cut, site = EDGE_COLUMNS[kind]
     real = np.flatnonzero((rows[:, time] >= from_s) & (rows[:, is_cut] == 0))
     edges = np.empty((len(real), 4))
     edges[:, TIME], edges[:, KIND], edges[:, SPACECRAFT] = rows[real, time], EDGE_KINDS.index(kind), rows[real, -1]

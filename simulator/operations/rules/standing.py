@@ -7,7 +7,7 @@ from typing import Any
 from simulator.astro.time import on_clock
 from simulator.operations.clock import Process
 from simulator.operations.journal import Event
-from simulator.operations.procedures import Outcome
+from simulator.operations.procedures import Outcome, record_refusal
 from simulator.operations.rules.history import history_of
 from simulator.operations.rules.watch import Watch
 from simulator.operations.spacecraft import Spacecraft
@@ -77,7 +77,7 @@ class Standing:
             return "its own action keeps setting it off"
         return f"it fights {' and '.join(others)}: each one's action sets the other off"
 
-    def fail(self, reason: str, cause: Event | None = None) -> None:
+    def fail(self, reason: str, cause: Event | None) -> None:
         """Say once that the rule cannot be held, and retire it."""
         if self._has_failed:
             return
@@ -92,8 +92,7 @@ class Standing:
         self.is_busy = False
         if outcome or outcome.problem == "reentry":
             return
-        detail = {"action": action, "reason": outcome.reason, "problem": outcome.problem}
-        refusal = self.craft.record("burn_refused", cause, **detail)
+        refusal = record_refusal(self.craft, action, outcome, cause)
         if outcome.problem != "safe_mode":
             self.fail(outcome.reason, refusal)
 

@@ -5,7 +5,6 @@ from collections import deque
 from typing import NamedTuple, Protocol, cast, get_args
 
 from simulator.astro.time import MICRO, on_clock
-from simulator.geometry import eclipses, passes
 from simulator.geometry.bracket import SAME_EDGE_S
 from simulator.geometry.forecast import forecast_eclipses, forecast_passes
 from simulator.geometry.points import SAME_INSTANT_S, OrbitPoint, next_point
@@ -14,6 +13,7 @@ from simulator.operations.clock import Process
 from simulator.operations.journal import EDGE_KINDS, Event
 from simulator.operations.rules.watch import sites_named, stretch_end_s
 from simulator.operations.spacecraft import Spacecraft
+from simulator.operations.survey import EDGE_COLUMNS
 from simulator.propagation.sgp4 import HistoryArc, Sgp4Arc, stale_time
 from simulator.propagation.trajectory import Trajectory
 
@@ -42,8 +42,8 @@ class Occurrence(NamedTuple):
     event: Event | None = None
 
     def station(self, craft: Spacecraft) -> str | None:
-        has_station = self.event is not None and self.event.station != NOBODY
-        return craft.world.scenario.stations[self.event.station].name if self.event and has_station else None
+        number = self.event.station if self.event else NOBODY
+        return None if number == NOBODY else craft.world.scenario.stations[number].name
 
     def reason(self, craft: Spacecraft) -> str:
         if self.kind in ORBIT_POINTS:
@@ -145,14 +145,13 @@ class _Edges:
 
     def _search(self, from_s: float, to_s: float) -> list[tuple[float, int]]:
         trajectory = self._craft.trajectory
-        if self._kind in ("aos", "los"):
-            time, cut = (passes.AOS, passes.CUT_AT_AOS) if self._kind == "aos" else (passes.LOS, passes.CUT_AT_LOS)
-            rows = forecast_passes(trajectory, self._sites, from_s, to_s).tolist()
-            return [(row[time], int(row[passes.SITE]) + (self._station or 0)) for row in rows if not row[cut]]
         if self._kind in EDGE_KINDS:
-            is_entry = self._kind == "eclipse_entry"
-            time, cut = (eclipses.ENTRY, eclipses.CUT_AT_ENTRY) if is_entry else (eclipses.EXIT, eclipses.CUT_AT_EXIT)
-            return [(row[time], NOBODY) for row in forecast_eclipses(trajectory, from_s, to_s).tolist() if not row[cut]]
+            time, cut, site = EDGE_COLUMNS[self._kind]
+            if site is None:
+                rows = forecast_eclipses(trajectory, from_s, to_s).tolist()
+                return [(row[time], NOBODY) for row in rows if not row[cut]]
+            rows = forecast_passes(trajectory, self._sites, from_s, to_s).tolist()
+            return [(row[time], int(row[site]) + (self._station or 0)) for row in rows if not row[cut]]
         spans = list(trajectory.spans(from_s, to_s))
         if self._kind == "element_set":
             return [(at_s, NOBODY) for arc, at_s, _ in spans if isinstance(arc, HistoryArc) and 0 < arc.start_s == at_s]
