@@ -15,7 +15,6 @@ from simulator.log.reader import Reader
 from simulator.log.topic import NOT_AN_EDGE
 from simulator.operations.arc_rows import logged_trajectory
 from simulator.propagation.mean import mean_elements, osculating_elements
-from simulator.propagation.numerical import ThrustArc
 from simulator.propagation.trajectory import Arc, Trajectory
 from simulator.scenario.model import Spacecraft
 
@@ -61,9 +60,7 @@ class Flight:
         orbit = osculating_elements(arc, t_s)
         if t_s + orbit.period / 2 > self.reentry_s:
             return orbit
-        if isinstance(arc, ThrustArc):
-            arc = arc.restart(t_s, arc.state(t_s), arc.mass_kg(t_s))
-        return mean_elements(arc, t_s)
+        return mean_elements(arc.coasting(t_s), t_s)
 
     def fixed_states(self, t_s: Floats) -> Floats:
         return self.trajectory.sky.from_gcrf("ITRF", t_s, self.trajectory.states(t_s))

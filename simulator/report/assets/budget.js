@@ -60,7 +60,7 @@ function showBudget(section) {
 }
 
 function showSweep(section) {
-  if (!content.sweep?.length) return false;
+  if (!content.sweep.length) return false;
   section.append(about("This run belongs to a sweep. These are the percentiles over all the sweep's runs."));
   const measures = { dv_m_s: "Delta-v, m/s", lifetime_days: "Lifetime, days", contact_min: "Contact time, minutes" };
   const blank = (row) => (row.measure === "lifetime_days" ? "no reentry" : "–");

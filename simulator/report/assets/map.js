@@ -158,7 +158,7 @@ class WorldMap {
 
   links() {
     const link = (craft) => (station) => linePath([placeOfSite(station), placeAt(craft, view.t_s)]);
-    const kind = (craft) => (craft.spans.contacts?.start_s.length ? "contacts" : "passes");
+    const kind = (craft) => (hasContacts(craft) ? "contacts" : "passes");
     const flying = detailed.filter((craft) => isFlying(craft, view.t_s));
     return flying.flatMap((craft) => stationsNow(craft, kind(craft)).map(link(craft))).join("");
   }

@@ -17,7 +17,7 @@ const LANES = detailed.length <= FEW ? clamp(stations.length, 1, STATION_COLORS.
 const PASS_SHARE = 0.56; // of a row's height
 
 const stationColor = (number) => STATION_COLORS[number % STATION_COLORS.length];
-const hasContacts = (craft) => craft.spans.contacts?.start_s.length > 0;
+const hasContacts = (craft) => craft.spans.contacts.start_s.length > 0;
 
 function spanLabel(craft, kind, k) {
   const { start_s, duration_s, station, figure } = craft.spans[kind];

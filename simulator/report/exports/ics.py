@@ -1,20 +1,18 @@
 """iCalendar: an entry for each pass, contact and burn."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from itertools import chain
 
-from simulator.astro.time import Instant
 from simulator.formats.icalendar import Appointment, calendar_lines
 from simulator.report.exports.selection import Selection, burn_title
+from simulator.scenario.outlook import now
 
 _CHOSEN = "run_id = :run AND spacecraft IN (SELECT value FROM json_each(:spacecraft))"
 
 
 def ics_text(selection: Selection) -> Iterator[str]:
     entries = sorted(chain(_passes(selection), _contacts(selection), _burns(selection)), key=lambda each: each.start)
-    made = Instant.from_datetime(datetime.now(UTC))
-    return (line.decode() for line in calendar_lines(selection.run.info.name, entries, made))
+    return (line.decode() for line in calendar_lines(selection.run.info.name, entries, now()))
 
 
 def _entry(

@@ -55,7 +55,9 @@ class SkyPlots:
         return self._plots
 
 
-def _choose(run: LoggedRun, numbers: Sequence[int], station: int, most: int) -> list[tuple[int, float, float, float]]:
+def _choose(
+    run: LoggedRun, numbers: Sequence[int], station: int, most: int
+) -> list[tuple[int, float, float, float, float]]:
     """Each spacecraft's first pass, so that one with a single long pass is not lost, and an even pick of the rest."""
     passes = run.rows(
         "SELECT spacecraft, aos_s, tca_s, los_s, max_elevation_deg FROM _passes WHERE run_id = :run "

@@ -16,6 +16,7 @@ Trace = dict[str, Any]
 
 FIRST, TRANSFER, FINAL, SECOND_TRANSFER = COLORS[:4]
 INK, GRID = "#1d2733", "#dfe4ea"
+_PLANET = "#b4c8dc"
 _FLATTEST = 0.3  # of the longest side: a flat scene keeps room for its third axis
 _CALLOUT_PIXELS = ((60, -35), (-60, -35), (60, 35), (-60, 35))
 _SPAN_UNITS = ((2 * YEAR, YEAR, "years"), (2 * DAY, DAY, "days"), (7200, 3600, "h"), (0, 60, "min"))
@@ -68,12 +69,12 @@ def _callouts(traces: list[Trace]) -> list[dict[str, Any]]:
     ]
 
 
-def globe(name: str, radius: float, color: str = "#b4c8dc") -> Trace:
+def globe(name: str, radius: float) -> Trace:
     longitude, latitude = np.meshgrid(np.linspace(0, TAU, 49), np.linspace(-math.pi / 2, math.pi / 2, 25))
     points = np.stack(
         [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)], -1
     )
-    paint = {"colorscale": [[0, color], [1, color]], "showscale": False, "hoverinfo": "name"}
+    paint = {"colorscale": [[0, _PLANET], [1, _PLANET]], "showscale": False, "hoverinfo": "name"}
     return {
         "type": "surface",
         "name": name,
