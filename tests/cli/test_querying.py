@@ -181,9 +181,9 @@ def test_rows_become_a_data_frame_even_when_there_are_none(db):
     assert log.sql("select id, kind from events where 0").to_pandas().shape == (0, 2)
 
 
-def test_without_pandas_the_error_names_the_extra(db, monkeypatch):
+def test_without_pandas_the_error_says_what_to_install(db, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
-    with pytest.raises(ImportError, match=r"satops\[pandas\]"):
+    with pytest.raises(ImportError, match="pip install pandas"):
         simulator.Log(db).show("passes").to_pandas()
 
 
