@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from simulator.log.api import Log, Rows
     from simulator.operations.custom import Mission, Spacecraft
     from simulator.operations.passes_api import Pass, find_passes
-    from simulator.operations.running import resume, run
+    from simulator.operations.resuming import resume
+    from simulator.operations.running import run
     from simulator.operations.sweeping import sweep
     from simulator.report.state import state_at
     from simulator.scenario.loading import load
@@ -44,7 +45,7 @@ _HOMES = {
     "Spacecraft": "operations.custom",
     "find_passes": "operations.passes_api",
     "load": "scenario.loading",
-    "resume": "operations.running",
+    "resume": "operations.resuming",
     "run": "operations.running",
     "state_at": "report.state",
     "sweep": "operations.sweeping",

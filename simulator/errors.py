@@ -31,3 +31,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     listed = [choice if choice.isprintable() else quote(choice) for choice in by_folded.values()]
     more = ", ..." if len(listed) > _MOST_CHOICES_LISTED else "."
     return "Choose from " + ", ".join(listed[:_MOST_CHOICES_LISTED]) + more
+
+
+def closed(cause: object) -> str:
+    """The text with a full stop, unless it has one or ends in a question."""
+    return str(cause) + "." * (not str(cause).endswith((".", "?")))

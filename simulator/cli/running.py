@@ -65,7 +65,7 @@ def resume(
     import simulator
     from simulator.cli.sweeping import print_sweep
     from simulator.log.reader import Reader
-    from simulator.operations.running import what_to_resume
+    from simulator.operations.resuming import what_to_resume
 
     with Reader(db) as reader:
         info, of_sweep = what_to_resume(reader, run)
@@ -126,18 +126,10 @@ def print_summary(db: Path, run_id: int) -> None:
 def _ground_line(reader: "Reader", run_id: int) -> str:
     """Empty if no spacecraft asked for a contact or lost data."""
     from simulator.log.figures import amount
-    from simulator.log.topic import NOT_AN_EDGE
+    from simulator.log.totals import ground_totals
 
-    [(contacts, down, denied, lost)] = reader.all(
-        f"""SELECT count(*), total(downlinked_bits),
-            (SELECT count(*) FROM _events WHERE run_id = :run AND kind = 'contact_denied' AND {NOT_AN_EDGE}),
-            (SELECT total(lost) FROM (
-                SELECT max(lost_bits) AS lost FROM _onboard WHERE run_id = :run GROUP BY spacecraft
-            ))
-        FROM _contacts WHERE run_id = :run""",
-        {"run": run_id},
-    )
+    contacts, _, down, denied, lost = ground_totals(reader, run_id)
     if not (contacts or denied or lost):
         return ""
-    data = f", {amount('bits', down)} downlinked, {amount('bits', lost)} lost" if down or lost else ""
+    data = f", {amount('bits', down)} downlinked, {amount('bits', lost or 0.0)} lost" if down or lost else ""
     return f"{counted(contacts, 'contact')}, {denied:,} denied{data}\n"

@@ -10,7 +10,7 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.sky import Frame, Sky
 from simulator.astro.time import Instant
-from simulator.errors import InputError, quote
+from simulator.errors import InputError, closed, quote
 from simulator.formats.dates import parse_run_date
 from simulator.formats.numbers import read_number
 from simulator.formats.text import plain_name
@@ -59,7 +59,7 @@ class Record:
         self._lines[field.key] = field.line
 
     def error(self, key: str, cause: object) -> InputError:
-        return InputError(f"{self.file}:{self._lines.get(key, self.position)}: {key}: {str(cause).rstrip('.')}.")
+        return InputError(f"{self.file}:{self._lines.get(key, self.position)}: {key}: {closed(cause)}")
 
     def text(self, key: str, default: str | None = None) -> str:
         if key in self._repeated:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from simulator.errors import InputError, quote
+from simulator.errors import InputError, closed, quote
 from simulator.formats.numbers import read_degrees
 from simulator.formats.table import Row, find_table
 from simulator.formats.text import how_it_begins
@@ -25,7 +25,7 @@ def read_mask(text: str, name: str) -> MaskPoints:
         try:
             points.append(_point(cells))
         except InputError as error:
-            raise InputError(f"{name}:{line}: {error}.") from None
+            raise InputError(f"{name}:{line}: {closed(error)}") from None
         if len(points) > MOST_MASK_POINTS:
             raise InputError(f"{name}: the mask has more than the limit of {MOST_MASK_POINTS:,} points.")
     if not points:

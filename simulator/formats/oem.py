@@ -10,7 +10,7 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import DAY, MU
 from simulator.astro.time import MICRO, Instant
-from simulator.errors import InputError, quote
+from simulator.errors import InputError, closed, quote
 from simulator.formats.ccsds import STATE_UNITS, Field, Record, impossible_state, read_epoch
 from simulator.formats.numbers import read_number
 from simulator.propagation.ephemeris import Segment
@@ -59,7 +59,7 @@ class _Block:
                 raise InputError(f"a state is a time and six or nine numbers, and this is {quote(field.text)}")
             self._add(field.line, read_epoch(words[0], self.time_system), list(map(read_number, words[1:7])))
         except InputError as error:
-            raise InputError(f"{self.metadata.file}:{field.line}: {str(error).rstrip('.')}.") from None
+            raise InputError(f"{self.metadata.file}:{field.line}: {closed(error)}") from None
 
     def add_record(self, line: int, record: Record) -> None:
         state = [record.number(key, unit) for key, unit in STATE_UNITS.items()]

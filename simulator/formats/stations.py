@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
-from simulator.errors import InputError, quote
+from simulator.errors import InputError, closed, quote
 from simulator.formats.masks import MaskPoints
 from simulator.formats.numbers import read_coordinate, read_degrees, read_number
 from simulator.formats.table import Table, find_table
@@ -72,7 +72,7 @@ def read_stations(text: str, name: str, warn: Callable[[str], None]) -> list[Lis
         try:
             station = _station(columns, cells)
         except InputError as error:
-            raise InputError(f"{place}: {error}.") from None
+            raise InputError(f"{place}: {closed(error)}") from None
         station = replace(station, name=station.name or f"{PurePath(name).stem} {len(stations) + 1}")
         uses[station.name] += 1
         if (use := uses[station.name]) > 1:

@@ -8,7 +8,7 @@ from functools import cache
 
 from simulator.astro.constants import DAY, TAU
 from simulator.astro.time import MICRO, Instant
-from simulator.errors import InputError, quote
+from simulator.errors import InputError, closed, quote
 from simulator.formats.text import how_it_begins, plain_name
 from simulator.propagation.element_set import ElementSet
 
@@ -58,7 +58,7 @@ def read_tle(text: str, place: Callable[[int], str], warn: Callable[[str], None]
             try:
                 sets.append(_element_set(line, pair[1][1], name))
             except InputError as error:
-                faults.append(f"{place(pair[1][0] if _FIRST.fullmatch(line) else number)}: {error}.")
+                faults.append(f"{place(pair[1][0] if _FIRST.fullmatch(line) else number)}: {closed(error)}")
                 continue
             for at, checked in pair:
                 if not _checksum_holds(checked):

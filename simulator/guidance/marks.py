@@ -15,7 +15,7 @@ from simulator.guidance.steps import Unreachable
 from simulator.guidance.targeting import mean_orbit
 from simulator.propagation.trajectory import Arc, Trajectory
 
-_CLEAR_NODES = 0.02  # the sine of an inclination below which the node wanders too much to measure from
+NEAR_EQUATOR = math.sin(math.radians(1))  # below this sine of inclination, the node wanders too much to measure from
 _SAME_PLANE = 1e-9
 
 Orbits = Callable[[float], Elements]
@@ -65,7 +65,7 @@ class Mark:
         return Gap(wrap(angle - perigees[1] - other.mean_anomaly - self.angle), shape)
 
     def _origins(self, own: Elements, other: Elements) -> tuple[Floats, Floats]:
-        if self.from_nodes and min(math.sin(own.inclination), math.sin(other.inclination)) > _CLEAR_NODES:
+        if self.from_nodes and min(math.sin(own.inclination), math.sin(other.inclination)) >= NEAR_EQUATOR:
             return own.direction(0.0), other.direction(0.0)
         line = cross(own.normal, other.normal)
         line = line if norm(line) > _SAME_PLANE else own.direction(0.0)

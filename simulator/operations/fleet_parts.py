@@ -15,7 +15,6 @@ from pydantic import BaseModel
 
 from simulator.log.records import Batch
 from simulator.operations.cluster import Client, noticing_loss, repeat_warnings, with_warnings
-from simulator.operations.ground.start import needs_stations
 from simulator.operations.merging import Merger
 from simulator.operations.world import World, chunk_length_s
 from simulator.scenario.loading import reload
@@ -43,7 +42,7 @@ def split_fleet(scenario: Scenario, most: int) -> list[list[int]]:
             number = leaders[number]
         return number
 
-    on_ground = [number for number, craft in enumerate(fleet) if needs_stations(craft.entry)]
+    on_ground = [number for number, craft in enumerate(fleet) if craft.entry.needs_stations]
     targets = [set(_targets(entry)) for entry in scenario.keys.spacecraft]
     links = [(number, on_ground[0]) for number in on_ground]
     links += [(number, numbers[name]) for number, craft in enumerate(fleet) for name in targets[craft.entry_index]]

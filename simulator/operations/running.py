@@ -1,4 +1,4 @@
-"""Flying a scenario into a log, and finishing a run that was stopped."""
+"""Flying a scenario into a log."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,21 +10,19 @@ from pathlib import Path
 from simulator.errors import InputError
 from simulator.interruption import is_ctrl_c
 from simulator.log.api import Log
-from simulator.log.claims import still_running
 from simulator.log.database import WriteError, check_writable, open_for_writing
-from simulator.log.reader import Reader, RunInfo
+from simulator.log.reader import Reader
 from simulator.log.records import Batch
-from simulator.log.sweeps import runs_left
 from simulator.log.writer import ReplayDiffers, RunWriter
 from simulator.operations.cluster import ClusterLost, connected
 from simulator.operations.custom import UserProcess, start_user_processes
 from simulator.operations.fleet_parts import batches_on
 from simulator.operations.world import World
 from simulator.resources import DEFAULT_LOG
-from simulator.scenario.loading import Given, load, reload
-from simulator.scenario.model import Scenario, Source
+from simulator.scenario.loading import Given, load
+from simulator.scenario.model import Scenario
 
-_PROCESSES = "<Python processes>"
+PROCESSES_INPUT = "<Python processes>"
 
 Progress = Callable[[float], None]
 
@@ -47,53 +45,10 @@ def run(
     path = Path(db)
     check_writable(path)
     scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
-    with _flight(scenario, processes, workers, cluster) as batches, closing(open_for_writing(path)) as connection:
+    with flying(scenario, processes, workers, cluster) as batches, closing(open_for_writing(path)) as connection:
         writer = RunWriter.begin(connection, _noting(scenario, processes))
         write_batches(writer, batches, progress)
     return Log(path, writer.run_id)
-
-
-def resume(
-    db: str | PathLike[str] = DEFAULT_LOG,
-    run: int | None = None,
-    *,
-    processes: Sequence[UserProcess] = (),
-    workers: int | None = None,
-    cluster: str | None = None,
-    progress: Progress | None = None,
-) -> Log:
-    """Finish a stopped run; by default the latest one, with the rest of its sweep. A complete run is left alone.
-
-    It is flown again from the log's copy of its scenario, and checked against what is logged. A run
-    that had `processes` needs the same ones again. Raises InputError if it cannot be resumed.
-    """
-    path = Path(db)
-    with Reader(path) as reader:
-        info, of_sweep = what_to_resume(reader, run)
-        if info is None:
-            return Log(path, reader.run(run).id)
-        for each in map(reader.run, of_sweep or [info.id]):
-            if each.status == "running":
-                raise still_running(path, each.id)
-        source = reader.source(info.id)
-    _check_processes(f"{path}: run {info.id}", source, processes)
-    if of_sweep:
-        from simulator.operations.sweeping import finish
-
-        finish(path, of_sweep, workers, cluster, progress)
-        return Log(path, of_sweep[0])
-    with _flight(reload(source), processes, workers, cluster) as batches, closing(open_for_writing(path)) as connection:
-        write_batches(RunWriter.reopen(connection, info.id), batches, progress)
-    return Log(path, info.id)
-
-
-def what_to_resume(reader: Reader, run: int | None) -> tuple[RunInfo | None, list[int]]:
-    """The run that `resume` takes up, if any; and all that its sweep has left, unless `run` names just one."""
-    chosen = reader.run_to_resume() if run is None else run
-    info = reader.run(chosen)
-    if chosen is None or info.status == "complete":
-        return None, []
-    return info, runs_left(reader, info.id) if run is None else []
 
 
 def write_batches(writer: RunWriter, batches: Iterable[Batch], progress: Progress | None = None) -> None:
@@ -129,7 +84,7 @@ def _stop(writer: RunWriter, status: str, note: str | None) -> None:
 
 
 @contextmanager
-def _flight(
+def flying(
     scenario: Scenario, processes: Sequence[UserProcess], workers: int | None, cluster: str | None
 ) -> Iterator[Iterable[Batch]]:
     if processes and (cluster is not None or (workers or 1) > 1):
@@ -143,25 +98,14 @@ def _flight(
             yield world.batches()
 
 
-def _check_processes(run: str, source: Source, processes: Sequence[UserProcess]) -> None:
-    had = source.files.get(_PROCESSES, b"").decode()
-    if processes and not had:
-        raise InputError(f"{run} had no Python processes. Resume it without any.")
-    if had != _names(processes):
-        raise InputError(
-            f"{run} had Python processes ({had}), whose code is not in the log. "
-            "Resume it from Python with the same ones: simulator.resume(db, processes=[...])."
-        )
-
-
 def _noting(scenario: Scenario, processes: Sequence[UserProcess]) -> Scenario:
     """The scenario with the names of its Python processes among its inputs."""
     if not processes:
         return scenario
-    files = {**scenario.source.files, _PROCESSES: _names(processes).encode()}
+    files = {**scenario.source.files, PROCESSES_INPUT: process_names(processes).encode()}
     return replace(scenario, source=replace(scenario.source, files=files))
 
 
-def _names(processes: Sequence[UserProcess]) -> str:
+def process_names(processes: Sequence[UserProcess]) -> str:
     functions = [processes] if callable(processes) else processes
     return ", ".join(getattr(function, "__name__", type(function).__name__) for function in functions)

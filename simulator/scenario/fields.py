@@ -11,7 +11,7 @@ from pydantic_core import core_schema
 
 from simulator.astro.constants import YEAR
 from simulator.astro.time import Instant, on_clock
-from simulator.errors import InputError, quote, suggest
+from simulator.errors import InputError, closed, quote, suggest
 from simulator.formats.dates import looks_like_date, parse_run_date
 from simulator.formats.numbers import read_coordinate
 from simulator.formats.text import LONGEST_NAME
@@ -144,7 +144,7 @@ def _coordinate(kind: str, positive: str, limit: str) -> ReadBy:
         try:
             return math.radians(read_coordinate(str(value), kind))
         except InputError as error:
-            raise InputError(f"{error}{'' if str(error).endswith('?') else '.'}") from None
+            raise InputError(closed(error)) from None
 
     return ReadBy(read, f"Degrees, positive to the {positive}", True)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from simulator.astro.time import Instant
-from simulator.errors import InputError, quote
+from simulator.errors import InputError, closed, quote
 from simulator.formats.dates import parse_run_date
 from simulator.formats.masks import read_mask
 from simulator.formats.stations import USUAL_MIN_ELEVATION_DEG, ListedStation, read_stations
@@ -73,7 +73,7 @@ def named(what: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{what}: {str(error).rstrip('.')}{'' if str(error).endswith('?') else '.'}") from None
+        raise InputError(f"{what}: {closed(error)}") from None
 
 
 def now() -> Instant:

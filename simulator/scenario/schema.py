@@ -56,6 +56,11 @@ class SpacecraftEntry(OnboardKeys, RuleKeys, ForceKeys, VehicleKeys):
     propagator: Propagator | None = None
     plan: Annotated[tuple[PlanEntry, ...], Listed] = ()
 
+    @property
+    def needs_stations(self) -> bool:
+        """For contacts, or for news of their outages."""
+        return self.asks_for_contacts or any(rule.on in ("outage_start", "outage_end") for rule in self.rules)
+
 
 class StationEntry(AntennaKeys, SiteKeys):
     pass

@@ -50,7 +50,7 @@ def test_stations_with_no_name_or_one_name_are_told_apart():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("name,lat,lon\nA,1,2\nB,139.7,35.7", "sites.csv:3: .*swapped"),
+        ("name,lat,lon\nA,1,2\nB,139.7,35.7", r"sites.csv:3: .*swapped\?$"),
         ("name,lat,lon\nA,52,2,4,4", "5 values, and the header has 3"),
         ("name,lat,lon\nA,-52 S,4", "either a sign"),
         ("name,lat,lon\nA,4 E,52 N", "not a latitude"),

@@ -16,7 +16,8 @@ from sqlalchemy.engine.default import DefaultDialect
 import simulator
 from simulator.log import database
 from simulator.log.writer import RunWriter
-from simulator.operations.running import resume, write_batches
+from simulator.operations.resuming import resume
+from simulator.operations.running import write_batches
 from simulator.operations.world import World
 
 SCENARIO = """

@@ -51,6 +51,15 @@ def test_a_wrong_rule_is_refused_with_its_line_and_cause(satops, write, rule, me
     assert message in " ".join(outcome.err.split())
 
 
+@pytest.mark.parametrize(
+    ("kind", "key"), [("contact_start", "downlink_rate"), ("safe_mode", "battery"), ("recorder_full", "recorder")]
+)
+def test_a_rule_on_an_event_that_its_spacecraft_cannot_have_warns(satops, write, kind, key):
+    outcome = satops("check", write(SCENARIO.replace("RULE", f"{{on: {kind}, {BURN}}}")))
+    assert outcome.code == 0
+    assert all(words in " ".join(outcome.err.split()) for words in ("scenario.yaml:8", "never fires", f"'{key}'"))
+
+
 def test_a_rule_that_begins_after_the_end_warns(satops, write):
     outcome = satops("check", write(SCENARIO.replace("RULE", f"{{on: apogee, from: 2 d, {BURN}}}")))
     assert outcome.code == 0

@@ -12,13 +12,12 @@ from simulator.guidance.keepers.drift import DriftKeeper
 from simulator.guidance.keepers.law import Correction, Report, closed_orbit
 from simulator.guidance.keepers.trains import Layout
 from simulator.guidance.keepers.turnaround import Steering
+from simulator.guidance.marks import NEAR_EQUATOR
 from simulator.guidance.steps import Pilot, Unreachable
 from simulator.propagation.mean import mean_elements
 from simulator.propagation.trajectory import Trajectory
 
 _SAMPLES_A_REVOLUTION = 16
-# Below this sine of inclination the node wanders, so angles are counted from the equinox.
-NEAR_EQUATOR = math.sin(math.radians(1))
 
 
 def angles_along(trajectory: Trajectory, t_s: Floats, from_equinox: bool) -> Floats:

@@ -16,15 +16,9 @@ from simulator.operations.ground.onboard import Onboard
 from simulator.operations.ground.stations import Client, report_outages
 from simulator.operations.spacecraft import Spacecraft
 from simulator.scenario.model import Target
-from simulator.scenario.schema import SpacecraftEntry
 
 if TYPE_CHECKING:
     from simulator.operations.world import World
-
-
-def needs_stations(entry: SpacecraftEntry) -> bool:
-    """For contacts, or for news of their outages."""
-    return entry.asks_for_contacts or any(rule.on in ("outage_start", "outage_end") for rule in entry.rules)
 
 
 def start_ground(world: World, has_user_processes: bool) -> None:
@@ -43,7 +37,7 @@ def start_ground(world: World, has_user_processes: bool) -> None:
                 clients.append(Client(craft, onboard))
             else:
                 world.clock.start(_watch_trajectory(craft, [onboard.trajectory_changed]))
-    if has_user_processes or any(needs_stations(craft.entry) for craft in world.fleet):
+    if has_user_processes or any(craft.entry.needs_stations for craft in world.fleet):
         for station in range(len(world.scenario.stations)):
             world.clock.start(report_outages(world, station))
     if clients:

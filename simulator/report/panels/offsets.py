@@ -7,7 +7,8 @@ import numpy as np
 from simulator.astro.arrays import Floats
 from simulator.astro.constants import EARTH_RADIUS
 from simulator.guidance.keepers.ground_track import node_longitudes
-from simulator.guidance.keepers.phase import NEAR_EQUATOR, angles_along
+from simulator.guidance.keepers.phase import angles_along
+from simulator.guidance.marks import NEAR_EQUATOR
 from simulator.guidance.steps import Unreachable
 from simulator.propagation.mean import osculating_elements
 from simulator.report.flights import Flight

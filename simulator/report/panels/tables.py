@@ -6,6 +6,7 @@ from itertools import islice
 from simulator.log.filters import Filters
 from simulator.log.reader import Result
 from simulator.log.topics import show
+from simulator.log.totals import ground_totals
 from simulator.report.flights import LoggedRun
 from simulator.report.panels.thinning import Json, Limits, Notes
 
@@ -56,7 +57,7 @@ def ground(run: LoggedRun, limits: Limits, notes: Notes) -> Json | None:
         **topics,
         "targets": _records(targets, limits.places, notes, "world", "targets"),
         "delay_histogram": _delay_histogram(run),
-        "totals": _ground_totals(run),
+        "totals": ground_totals(run.reader, run.info.id)._asdict(),
     }
 
 
@@ -68,16 +69,6 @@ def _by_station(run: LoggedRun) -> Result:
         so_far = sums.get(row["station"], [0] * len(names))
         sums[row["station"]] = [total + row[name] for total, name in zip(so_far, names, strict=True)]
     return Result(("station", *names), ((station, *values) for station, values in sums.items()))
-
-
-def _ground_totals(run: LoggedRun) -> Json:
-    [(contacts, contact_s, bits)] = run.rows(
-        "SELECT count(*), total(end_s - start_s), total(downlinked_bits) FROM _contacts WHERE run_id = :run"
-    )
-    [(lost_bits,)] = run.rows(
-        "SELECT sum(lost) FROM (SELECT max(lost_bits) AS lost FROM _onboard WHERE run_id = :run GROUP BY spacecraft)"
-    )
-    return {"contacts": contacts, "contact_s": contact_s, "downlinked_bits": bits, "lost_bits": lost_bits}
 
 
 def _delay_histogram(run: LoggedRun) -> Json | None:

@@ -40,9 +40,10 @@ def _warn_of_idle_antennas(scenario: Scenario, inputs: Inputs) -> None:
     """No error, because one station list serves many scenarios, and `--set` can end the need for it."""
     if any(entry.asks_for_contacts for entry in scenario.keys.spacecraft):
         return
+    awaited = ["outages"] * any(entry.needs_stations for entry in scenario.keys.spacecraft)
     for index, station in enumerate(scenario.keys.stations):
         for key, field in AntennaKeys.model_fields.items():
-            if getattr(station, key) != field.default:
+            if key not in awaited and getattr(station, key) != field.default:
                 inputs.warn(
                     f"{scenario.document.where(('stations', index, key))}: this changes contacts and not passes, "
                     "and no spacecraft asks for contacts. Give one a 'downlink_rate' or 'commanding: ground'."

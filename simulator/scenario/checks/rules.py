@@ -14,6 +14,16 @@ from simulator.scenario.problems import located
 from simulator.scenario.rules import KeepAltitude, KeepGroundTrack, KeepPhase, Rule
 from simulator.scenario.schema import SpacecraftEntry
 
+# The events that only some spacecraft have: what each needs of its keys, and how to say that this is missing.
+_NEEDS: dict[str | None, tuple[str, str]] = {
+    **dict.fromkeys(
+        ("contact_start", "contact_end", "contact_denied"),
+        ("asks_for_contacts", "asks for no contacts. Give it a 'downlink_rate' or 'commanding: ground'"),
+    ),
+    **dict.fromkeys(("safe_mode", "safe_mode_end"), ("battery", "has no 'battery'")),
+    "recorder_full": ("recorder", "has no 'recorder'"),
+}
+
 
 def check(scenario: Scenario, inputs: Inputs) -> None:
     for index, entry in enumerate(scenario.keys.spacecraft):
@@ -24,6 +34,9 @@ def check(scenario: Scenario, inputs: Inputs) -> None:
             if seconds_since(scenario.start, rule.since) > scenario.duration_s:
                 where = scenario.document.where((*at, "from"))
                 inputs.warn(f"{where}: this is after the end of the run, so the rule is never in force.")
+            has, lacks = _NEEDS.get(rule.on, (None, None))
+            if has and not getattr(entry, has):
+                inputs.warn(f"{scenario.document.where((*at, 'on'))}: this rule never fires: the spacecraft {lacks}.")
 
 
 def check_rule(rule: Rule, scenario: Scenario, entry_index: int) -> None:

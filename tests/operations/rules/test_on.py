@@ -64,6 +64,7 @@ def test_station_narrows_an_event_to_one_site(flown, logged):
 def test_a_stations_outage_is_heard_with_or_without_contacts(flown, logged, kind, hour, keys):
     log = flown({"on": kind, "do": NUDGE}, stations=[FAILING], **keys)
     assert [firing[:2] for firing in logged(log)] == [(hour * 3600, kind)]
+    assert not log.show("events", kind="warning")
 
 
 def test_a_python_process_hears_an_outage_without_contacts(flown):
