@@ -8,6 +8,7 @@ import typer
 from simulator.cli.messages import say
 from simulator.cli.options import Format, From, LogPath, RowFormat, RunNumber, Until
 from simulator.cli.rows import print_rows
+from simulator.errors import InputError
 
 commands = typer.Typer()
 
@@ -16,9 +17,13 @@ commands = typer.Typer()
 def show(
     db: LogPath,
     what: Annotated[str | None, typer.Argument(help="passes, burns, events, ... Leave out to list them.")] = None,
-    kind: Annotated[str | None, typer.Option(help="Only events of this kind.")] = None,
-    spacecraft: Annotated[str | None, typer.Option(help="Only this spacecraft; may be a glob.")] = None,
-    station: Annotated[str | None, typer.Option(help="Only this station; may be a glob.")] = None,
+    kind: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only events of this kind; may be a glob.")
+    ] = None,
+    spacecraft: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this spacecraft; may be a glob.")
+    ] = None,
+    station: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this station; may be a glob.")] = None,
     start: From = None,
     end: Until = None,
     limit: Annotated[int | None, typer.Option(min=0, max=10**15, metavar="N", help="At most N rows.")] = None,
@@ -34,7 +39,9 @@ def show(
         if what is None:
             print_rows(("what", "shows"), [(name, topic.about) for name, topic in topics.TOPICS.items()], form)
             return
-        filters = Filters(kind, spacecraft, station, start, end)
+        filters = Filters(
+            _one("--kind", kind), _one("--spacecraft", spacecraft), _one("--station", station), start, end
+        )
         question = reader, what, run, filters, form is RowFormat.table
         if limit is None and (in_bulk := topics.show_in_bulk(*question)):
             from simulator.cli.blocks import print_blocks
@@ -45,6 +52,13 @@ def show(
             print_rows(columns, islice(rows, limit), form)
         if what != "runs" and (info := reader.run(run)).status != "complete":
             say(reader.shortfall(info))
+
+
+def _one(flag: str, names: list[str] | None) -> str | None:
+    """Left to itself, the parser would keep the last and drop the others in silence."""
+    if names and len(set(names)) > 1:
+        raise InputError(f"{flag}: show takes one. For several, use a glob like 'Star*', or `satops sql`.")
+    return names[0] if names else None
 
 
 @commands.command()

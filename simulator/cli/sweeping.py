@@ -60,8 +60,10 @@ def sweep(
             cluster=cluster,
             progress=progress,
         )
-    write_report_if_asked(report, db, log.run)
-    print_sweep(db, log.run)
+    try:
+        print_sweep(db, log.run)
+    finally:  # a failed case ends the command, and the others still get their report
+        write_report_if_asked(report, db, log.run)
 
 
 def print_sweep(db: Path, run_id: int) -> None:

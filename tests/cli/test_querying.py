@@ -116,6 +116,7 @@ def test_filters_combine_and_take_globs_and_dates(db, satops):
     ("arguments", "says"),
     [
         (["show", "pases"], "Did you mean 'passes'?"),
+        (["show", "passes", "--spacecraft", "Heron", "--spacecraft", "Hawk"], "--spacecraft: show takes one"),
         (["show", "passes", "--spacecraft", "Herron"], "Did you mean 'Heron'?"),
         (["show", "events", "--kind", "brun"], "Did you mean 'burn'?"),
         (["show", "eclipses", "--station", "Troll"], "cannot be filtered by station"),
