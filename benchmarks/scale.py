@@ -152,7 +152,7 @@ class Benchmarks:
         """A Monte Carlo sweep of 64 half-years under full forces, by the wall clock"""
         scenario = write_scenario(self._file(".yaml"), self._catalog.start, 182, [FULL_FORCES], stations=[])
         command = SATOPS, "sweep", scenario, "--samples", 64, "--draw", "spacecraft.0.drag.cd=normal(2.2, 0.1)"
-        one, two = (measure(*command, "--db", self._file(".db"), "--workers", n).wall_s for n in (1, 2))
+        one, two = (measure(*command, "--db", self._file(".db"), "--workers", n, repeats=2).wall_s for n in (1, 2))
         print(f"  one worker {one:.1f} s, two workers {two:.1f} s")
         self._judge("speed of two workers, times that of one", one / two, least=1.6)
 

@@ -1,6 +1,7 @@
 """The Earth's orientation, the Sun and the Moon: sampled from Skyfield, interpolated in compiled code."""
 
 import math
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ Frame = Literal["GCRF", "EME2000", "TEME", "TOD", "ITRF"]
 _STEP = DAY / 4
 # Samples are made in fixed blocks, so that a value does not depend on the order of requests.
 _BLOCK = 128
+_BLOCKS_SHARED = 512  # 45 years, in 10 MB: the runs of a sweep have one start, and sample the sky once
 
 # Columns of the table. The first nine are the rotation from GCRF to the true equator of date.
 POLE = 6
@@ -51,7 +53,7 @@ class Sky:
             high = (math.floor(max(to_s, self._covered[1]) / _STEP) + 3) // _BLOCK
             for block in range(low, high + 1):
                 if block not in self._blocks:
-                    self._blocks[block] = self._sample((block * _BLOCK + np.arange(_BLOCK, dtype=np.float64)) * _STEP)
+                    self._blocks[block] = _sample(self.start, block)
             rows = np.concatenate([self._blocks[block] for block in range(low, high + 1)])
             self._table = SkyTable(low * _BLOCK, rows)
             self._covered = ((low * _BLOCK + 2) * _STEP, ((high + 1) * _BLOCK - 4) * _STEP)
@@ -59,27 +61,6 @@ class Sky:
 
     def table_for(self, t_s: Floats) -> SkyTable:
         return self.table(t_s.min(), t_s.max()) if len(t_s) else self._table
-
-    def _sample(self, t_s: Floats) -> Floats:
-        from skyfield.sgp4lib import theta_GMST1982
-
-        days, rest_us = divmod(self.start.tai_us, DAY_US)
-        time = timescale().tai_jd(UNIX_EPOCH_JD + days, (rest_us / MICRO + t_s) / DAY)
-        gmst = theta_GMST1982(time.whole, time.ut1_fraction)[0]
-        rows = np.empty((len(t_s), _COLUMNS))
-        rows[:, :9] = time.M.reshape(9, -1).T
-        # The steady turn leaves a nearly constant angle. Keep it on one branch in every block.
-        branch = theta_GMST1982(UNIX_EPOCH_JD + days, rest_us / MICRO / DAY)[0]
-        rows[:, GMST] = branch + (gmst - EARTH_RATE * t_s - branch + math.pi) % TAU - math.pi
-        rows[:, EQUINOXES] = wrap(time.gast / 24 * TAU - gmst)
-        # Predictions may look a little past the ephemeris; there the bodies stand still.
-        within = timescale().tt_jd(np.clip(time.tt, *DE421_SPAN_JD))
-        for column, body in ((SUN, "sun"), (MOON, "moon")):
-            rows[:, column : column + 3] = (de421()[body] - de421()["earth"]).at(within).position.km.T
-        x, y, z = np.einsum("ijn,nj->in", time.M, rows[:, SUN : SUN + 3])
-        cos, sin = np.cos(rows[:, EQUINOXES]), np.sin(rows[:, EQUINOXES])
-        rows[:, SUN_TEME:] = np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
-        return rows
 
     def rotations(self, frame: Frame, t_s: Floats) -> Floats:
         """Matrices, shaped (n, 3, 3), that take GCRF vectors to `frame`."""
@@ -118,6 +99,30 @@ class Sky:
         """The right ascension of the mean Sun, which is over Greenwich at noon UTC."""
         day_fraction = self.start.after(t_s).unix_us / MICRO % DAY / DAY
         return (self.sidereal_angle(t_s) - TAU * (day_fraction - 0.5)) % TAU
+
+
+@lru_cache(_BLOCKS_SHARED)
+def _sample(start: Instant, block: int) -> Floats:
+    from skyfield.sgp4lib import theta_GMST1982
+
+    t_s = (block * _BLOCK + np.arange(_BLOCK, dtype=np.float64)) * _STEP
+    days, rest_us = divmod(start.tai_us, DAY_US)
+    time = timescale().tai_jd(UNIX_EPOCH_JD + days, (rest_us / MICRO + t_s) / DAY)
+    gmst = theta_GMST1982(time.whole, time.ut1_fraction)[0]
+    rows = np.empty((len(t_s), _COLUMNS))
+    rows[:, :9] = time.M.reshape(9, -1).T
+    # The steady turn leaves a nearly constant angle. Keep it on one branch in every block.
+    branch = theta_GMST1982(UNIX_EPOCH_JD + days, rest_us / MICRO / DAY)[0]
+    rows[:, GMST] = branch + (gmst - EARTH_RATE * t_s - branch + math.pi) % TAU - math.pi
+    rows[:, EQUINOXES] = wrap(time.gast / 24 * TAU - gmst)
+    # Predictions may look a little past the ephemeris; there the bodies stand still.
+    within = timescale().tt_jd(np.clip(time.tt, *DE421_SPAN_JD))
+    for column, body in ((SUN, "sun"), (MOON, "moon")):
+        rows[:, column : column + 3] = (de421()[body] - de421()["earth"]).at(within).position.km.T
+    x, y, z = np.einsum("ijn,nj->in", time.M, rows[:, SUN : SUN + 3])
+    cos, sin = np.cos(rows[:, EQUINOXES]), np.sin(rows[:, EQUINOXES])
+    rows[:, SUN_TEME:] = np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
+    return rows
 
 
 def _spin(states: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """Reaching Dask workers: processes started here, or a cluster that exists."""
 
+import atexit
+import gc
 import logging
 import signal
 import sys
@@ -18,6 +20,12 @@ MOST_WORKERS = 512
 _CONNECT_TIMEOUT_S = 10
 _FIRST_WORKER_TIMEOUT_S = 120
 _LOOPBACK = "127.0.0.1"
+# Dask's own profiling and thrift with memory take the very cores that local workers fly on.
+_LOCAL_SETTINGS = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+}
 
 Client = Any  # distributed.Client, which is an optional dependency
 _Result = TypeVar("_Result")
@@ -38,6 +46,7 @@ def connected(workers: int | None, cluster: str | None) -> Iterator[Client | Non
         yield None
         return
     try:
+        import dask
         import distributed
     except ImportError:
         raise InputError("--workers and --cluster need Dask. Install satops with the extra 'cluster'.") from None
@@ -46,9 +55,11 @@ def connected(workers: int | None, cluster: str | None) -> Iterator[Client | Non
         for name in ("distributed", "distributed.client"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
         if cluster is None:
+            stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
             with _ctrl_c_held_back():
                 local = stack.enter_context(_start_local(distributed, workers))
                 client = stack.enter_context(distributed.Client(local, set_as_default=False))
+            client.run(_collect_as_rarely, gc.get_threshold())
         else:
             client = stack.enter_context(_join(distributed, cluster))
             with noticing_loss(client):
@@ -100,6 +111,12 @@ def _start_local(distributed: Any, workers: int | None) -> Any:
         silence_logs=logging.CRITICAL,
         memory_limit=0,
     )
+
+
+def _collect_as_rarely(thresholds: tuple[int, int, int]) -> None:
+    """On a local worker: collect garbage no more often than the process that started it, and not at the end."""
+    gc.set_threshold(*thresholds)
+    atexit.register(gc.freeze)
 
 
 def _join(distributed: Any, address: str) -> Any:
