@@ -3,6 +3,7 @@
     python benchmarks/spiral.py
 
 The spiral climbs from 500 km at 28.5 degrees to GEO under the full forces, flipping its yaw twice a revolution.
+Its memory is set against a short spiral that also arrives, because arriving loads SciPy's solvers.
 """
 
 import sys
@@ -23,6 +24,7 @@ SATELLITE = {
     "radiation": {"area": "2 m2"},
 }
 SPIRAL = {"plan": [{"at": "0 s", "spiral": {"altitude": "35786 km", "inclination": 0}}]}
+SHORT_SPIRAL = {"plan": [{"at": "0 s", "spiral": {"altitude": "1500 km", "inclination": 27.5}}]}
 
 
 def flown(folder, name, days, keys):
@@ -33,13 +35,13 @@ def flown(folder, name, days, keys):
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        flown(folder, "warm", 1, SPIRAL)
-        coast, short = flown(folder, "coast", DAYS, {}), flown(folder, "short", SHORT_DAYS, SPIRAL)
+        flown(folder, "warm", SHORT_DAYS, SHORT_SPIRAL)
+        coast, short = flown(folder, "coast", DAYS, {}), flown(folder, "short", SHORT_DAYS, SHORT_SPIRAL)
         whole = flown(folder, "whole", DAYS, SPIRAL)
     time_ratio, memory_ratio = whole.cpu_s / coast.cpu_s, whole.memory_mb / short.memory_mb
     print(f"{DAYS} days: the spiral takes {whole.cpu_s:.1f} s and {whole.memory_mb:.0f} MB")
     print(f"CPU time against a coast in low orbit: {time_ratio:.2f} (at most {MOST_TIME_RATIO})")
-    print(f"memory against its first {SHORT_DAYS} days: {memory_ratio:.2f} (at most {MOST_MEMORY_RATIO})")
+    print(f"memory against a short spiral: {memory_ratio:.2f} (at most {MOST_MEMORY_RATIO})")
     return int(time_ratio > MOST_TIME_RATIO or memory_ratio > MOST_MEMORY_RATIO)
 
 
