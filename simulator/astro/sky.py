@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from simulator.astro.arrays import Floats, wrap
+from simulator.astro.arrays import Floats, Vector, wrap
 from simulator.astro.bodies import DE421_SPAN_JD, de421
 from simulator.astro.compiled import kernel, subkernel
 from simulator.astro.constants import DAY, EARTH_RATE, TAU
@@ -145,7 +145,7 @@ def lookup(table: SkyTable, t: float, column: int) -> float:
 
 
 @subkernel
-def lookup_vector(table: SkyTable, t: float, column: int) -> tuple[float, float, float]:
+def lookup_vector(table: SkyTable, t: float, column: int) -> Vector:
     return lookup(table, t, column), lookup(table, t, column + 1), lookup(table, t, column + 2)
 
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, Vector
 from simulator.astro.compiled import subkernel
 from simulator.astro.constants import MU
 
@@ -37,7 +37,7 @@ def harmonics(degree: int) -> Floats:
 
 
 @subkernel
-def field(table: Floats, x: float, y: float, z: float) -> tuple[float, float, float]:
+def field(table: Floats, x: float, y: float, z: float) -> Vector:
     """The acceleration at an Earth-fixed position, on Earth-fixed axes."""
     inverse = 1 / math.sqrt(x * x + y * y + z * z)
     x, y, z = x * inverse, y * inverse, z * inverse

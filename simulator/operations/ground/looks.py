@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.astro.arrays import Floats
+from simulator.astro.arrays import Floats, stable_order
 from simulator.astro.sky import Sky
 from simulator.astro.time import microseconds
 from simulator.geometry import passes
@@ -52,7 +52,7 @@ class LookFinder:
     def _lit(self, found: Floats) -> list[Look]:
         if not len(found):
             return []
-        found = found[np.lexsort((found[:, passes.SITE], found[:, passes.TCA]))]
+        found = found[stable_order(found[:, passes.TCA], found[:, passes.SITE])]
         t_s, numbers = np.ascontiguousarray(found[:, passes.TCA]), found[:, passes.SITE].astype(int)
         sun = self._sky.from_gcrf("ITRF", t_s, np.column_stack([self._sky.sun(t_s), np.zeros((len(t_s), 3))]))
         targets, sun_elevations = self._list.targets, np.empty(len(t_s))
