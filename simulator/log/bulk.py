@@ -1,22 +1,21 @@
-"""A whole fleet's events, passes and eclipses as arrays: the rows of the views, several times as fast.
+"""A whole fleet's events, passes, eclipses and gaps as arrays: the rows of the views, several times as fast.
 
 An hour of a whole catalog has 80,000 events, and the views look up the names and spell the date of each.
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simulator.astro.arrays import Ints
-from simulator.astro.time import MICRO, UNIX_EPOCH_JD_US
-from simulator.astro.utc import UtcClock
+from simulator.astro.time import MICRO
 from simulator.log.blocks import Blocks, Coded, Column, Dates, Exact, Fixed, Phrases
-from simulator.log.reader import Reader, RunInfo
+from simulator.log.question import NAMES_IN, Question
+from simulator.log.scans import SPANS, clock_of, scan
 from simulator.log.sentences import describe
 from simulator.log.topic import EDGES
 
@@ -25,13 +24,13 @@ Arrays = dict[str, NDArray[Any]]
 _BLOCK_ROWS = 2000
 _MOST_BLOCK_BYTES = 4_000_000  # each row of a block takes the room of its longest text
 _STORED = {
-    "passes": "aos_s los_s tca_s max_elevation_deg aos_azimuth_deg los_azimuth_deg",
-    "eclipses": "start_s end_s umbra_duration_s",
+    "_passes": "tca_s max_elevation_deg aos_azimuth_deg los_azimuth_deg",
+    "_eclipses": "umbra_duration_s",
 }
 _ON_THE_CLOCK = {"t_s", "aos_s", "tca_s", "los_s", "start_s", "end_s"}
 _OTHER = len(EDGES)  # the code of any event but an edge. Only those have a detail
 _EDGE = "CASE kind " + " ".join(f"WHEN '{kind}' THEN {code}" for code, kind in enumerate(EDGES)) + " END"
-_IN_BLOCK = "FROM _events NOT INDEXED WHERE id BETWEEN :first AND :last AND run_id = :run"
+_IN_BLOCK = "FROM _events NOT INDEXED WHERE id BETWEEN :first AND :last AND {chosen}"
 # Fetching a row costs more than finding it, so SQLite joins a block's numbers into text.
 _EVENTS = f"""SELECT group_concat(id), group_concat(CAST(t_s * {MICRO} + 0.5 AS INTEGER)), group_concat(
     (coalesce(spacecraft + 1, 0) * :stations + coalesce(station + 1, 0)) * {_OTHER + 1}
@@ -42,47 +41,58 @@ _OTHERS = f"SELECT kind, cause_id, detail {_IN_BLOCK} AND detail IS NOT NULL ORD
 class Bulk:
     """Reads these `columns` of a topic. In its arrays, spacecraft and stations count from 1, and 0 is nobody."""
 
-    def __init__(self, reader: Reader, run: RunInfo, columns: Sequence[str]) -> None:
-        self._reader, self._columns = reader, columns
-        self._distinct: dict[str, list[Any]] = {"run_id": [run.id]}
-        for key, table in (("spacecraft", "_spacecraft"), ("station", "_stations")):
+    def __init__(self, question: Question, columns: Sequence[str]) -> None:
+        self._question, self._columns, self._clock = question, columns, clock_of(question)
+        reader, run_id = question.reader, question.run.id
+        self._distinct: dict[str, list[Any]] = {"run_id": [run_id]}
+        for key, table in NAMES_IN.items():
             query = f"SELECT json_group_array(name) FROM (SELECT name FROM {table} WHERE run_id = ? ORDER BY number)"
-            self._distinct[key] = [None, *json.loads(reader.all(query, [run.id])[0][0])]
-        spans = reader.all("SELECT from_us, offset_us, is_leap FROM _clock WHERE run_id = ? ORDER BY from_us", [run.id])
-        self._clock = UtcClock(*(np.array(spans) - [0, UNIX_EPOCH_JD_US, 0]).T)
-        self._known: dict[str, float] = {"run": run.id, "stations": len(self._distinct["station"])}
+            self._distinct[key] = [None, *json.loads(reader.all(query, [run_id])[0][0])]
 
-    def spans(self, topic: str, searches: Iterable[tuple[str, str]], times: dict[str, float]) -> Blocks:
-        """Passes or eclipses. Each search is a condition on `times`, and an order."""
-        begins, ends, *others = _STORED[topic].split()
-        stored = [begins, ends, *(name for name in others if name in self._columns)]
-        who = "(spacecraft + 1) * :stations" + " + station + 1" * (topic == "passes")
-        query = f"SELECT ({who}) * 2 + truncated, {', '.join(stored)} FROM _{topic} WHERE run_id = :run AND "
-        results = (self._reader.query(f"{query}{span} ORDER BY {by}", self._known | times) for span, by in searches)
-        rows = chain.from_iterable(result.rows for result in results)
-        while len(numbers := np.fromiter(chain.from_iterable(islice(rows, _BLOCK_ROWS)), float)):
-            packed, *columns = numbers.reshape(-1, 1 + len(stored)).T.copy()
-            arrays = dict(zip(stored, columns, strict=True)) | self._unpacked(packed.astype(np.int64), "truncated", 2)
+    def spans(self, table: str) -> Blocks:
+        """Passes or eclipses."""
+        (begins, ends), values = SPANS[table], self._question.values
+        others = [name for name in _STORED[table].split() if name in self._columns]
+        who = f"(spacecraft + 1) * {len(self._distinct['station'])}" + " + station + 1" * (table == "_passes")
+        columns, span = [f"({who}) * 2 + truncated", *others], (values["start"], values["end"])
+        for block in scan(self._question, table, columns, span, _BLOCK_ROWS):
+            arrays = dict(zip([begins, "packed", *others, ends], block, strict=True))
+            arrays |= self._unpacked(arrays["packed"].astype(np.int64), "truncated", 2)
             arrays["duration_s"] = arrays[ends] - arrays[begins]
             yield [self._column(name, arrays) for name in self._columns]
 
+    def gaps(self, gaps: NDArray[Any]) -> Blocks:
+        for first in range(0, len(gaps), _BLOCK_ROWS):
+            block = gaps[first : first + _BLOCK_ROWS]
+            arrays = {name: block[name] for name in ("start_s", "end_s")}
+            arrays |= {"spacecraft": block["spacecraft"] + 1, "truncated": block["truncated"].astype(np.int64)}
+            arrays["duration_s"] = arrays["end_s"] - arrays["start_s"]
+            yield [self._column(name, arrays) for name in self._columns]
+
     def events(self, ids: range) -> Blocks:
-        """Those with these ids, less any that another run wrote in between."""
+        """Those with these ids that were asked about, less any that another run wrote in between."""
+        chosen, values = self._events_chosen
         rows = min(_BLOCK_ROWS, (len(ids) + 1) // 2)
         for first in range(0, len(ids), rows):
             part = ids[first : first + rows]
-            block = self._known | {"first": part[0], "last": part[-1]}
-            if not (arrays := self._event_numbers(block)):
+            block = values | {"first": part[0], "last": part[-1]}
+            if not (arrays := self._event_numbers(chosen, block)):
                 continue
-            others = self._reader.all(_OTHERS, block) if _OTHER in arrays["kind"] else []
+            others = self._question.reader.all(_OTHERS.format(chosen=chosen), block) if _OTHER in arrays["kind"] else []
             if len(part) > 1 and any(len(part) * len(detail) > _MOST_BLOCK_BYTES for _, _, detail in others):
                 yield from self.events(part)  # in halves
             else:
                 words = self._event_words(arrays, others)
                 yield [words[name] if name in words else self._column(name, arrays) for name in self._columns]
 
-    def _event_numbers(self, block: Mapping[str, float]) -> Arrays:
-        [texts] = self._reader.all(_EVENTS, block)
+    @cached_property
+    def _events_chosen(self) -> tuple[str, dict[str, Any]]:
+        chosen, values = self._question.by_number("spacecraft", "station")
+        kind = self._question.names.get("kind", "1")
+        return f"{kind} AND {chosen}", values | {"stations": len(self._distinct["station"])}
+
+    def _event_numbers(self, chosen: str, block: Mapping[str, Any]) -> Arrays:
+        [texts] = self._question.reader.all(_EVENTS.format(chosen=chosen), block)
         if texts[0] is None:
             return {}
         numbers = np.array([np.fromstring(text, np.int64, sep=",") for text in texts])

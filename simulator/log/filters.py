@@ -1,21 +1,18 @@
 """The filters of `show`, as SQL that reads little more of a large log than it finds."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from simulator.errors import InputError, quote, suggest
+from simulator.log.question import NAMES_IN, Question
 from simulator.log.reader import Reader, RunInfo
 from simulator.log.topic import EDGES, LONG_SPAN_S, NOT_AN_EDGE, Topic
 from simulator.scenario.event_kinds import EVENT_KINDS
 
 # Edges of passes and eclipses have no index by spacecraft, which would double the cost of writing them.
 # They are traced from the spacecraft's passes and eclipses, by their times.
-_MOST_TRACED = 100  # for more spacecraft than this, reading the whole run is as quick
-_CHOSEN = (
-    "SELECT number FROM (SELECT number, name AS spacecraft FROM _spacecraft WHERE run_id = :run) WHERE {spacecraft}"
-)
 _OWN = "run_id = :run AND spacecraft IN ({chosen})"
 _EVENTS_OF_SPACECRAFT = f"""id IN (
     SELECT id FROM _events WHERE {_OWN} AND {NOT_AN_EDGE}
@@ -45,39 +42,38 @@ class Filters:
         return times
 
 
-def by_number(names: Mapping[str, str]) -> dict[str, str]:
-    """The choice of spacecraft for a table `p` that has their numbers, and the index that finds their passes."""
-    if "spacecraft" not in names:
-        return {"numbered": "1", "own_index": ""}
-    return {"numbered": f"p.spacecraft IN ({_CHOSEN.format(**names)})", "own_index": "INDEXED BY _passes_by_spacecraft"}
-
-
-def traced_events(
-    reader: Reader, run: RunInfo, names: Mapping[str, str], values: Mapping[str, object]
-) -> dict[str, str]:
+def traced_events(question: Question) -> list[str]:
     """One more condition, where it narrows the search. In a stopped run, a pass under way has no row to trace."""
-    if "spacecraft" not in names or NOT_AN_EDGE in names.get("kind", "") or run.status != "complete":
-        return {}
-    chosen = _CHOSEN.format(**names)
-    is_few = len(reader.all(chosen, values)) <= _MOST_TRACED
-    return {"events": _EVENTS_OF_SPACECRAFT.format(chosen=chosen)} if is_few else {}
+    if is_no_edge(question) or question.run.status != "complete" or not question.is_about_few():
+        return []
+    return [_EVENTS_OF_SPACECRAFT.format(chosen=question.chosen("spacecraft"))]
 
 
-def time_searches(topic: Topic, names: Mapping[str, str], given: Collection[str]) -> Iterator[tuple[str, str]]:
+def is_no_edge(question: Question) -> bool:
+    """Whether it is about the rarer kinds of event, which have indexes of their own."""
+    return NOT_AN_EDGE in question.names.get("kind", "")
+
+
+def time_searches(topic: Topic, question: Question) -> Iterator[tuple[str, str]]:
     """Conditions on time whose rows follow one another, each with its order in time.
 
     A `+` keeps SQLite from searching by that column, where another index is far more selective.
     """
     begins, ends = topic.span or ("", "")
+    given = [key for key in ("start", "end") if math.isfinite(question.values[key])]
     span = " AND ".join(f"{ends} >= :start" if key == "start" else f"{begins} <= :end" for key in given) or "1"
-    order = f"+{begins}" if "spacecraft" in names or NOT_AN_EDGE in names.get("kind", "") else begins
+    order = f"+{begins}" if "spacecraft" in question.names or is_no_edge(question) else begins
     if topic.long_spans_in and "start" in given:
-        is_long = f"{ends} - {begins} > {LONG_SPAN_S} AND {ends} >= :start AND +{begins} < :start - {LONG_SPAN_S}"
-        # The index alone answers the inner query. Asked in one step, SQLite would fetch every later long row.
-        long_ones = f"SELECT {begins} FROM {topic.long_spans_in} WHERE run_id = :run AND {is_long}"
-        yield f"{begins} IN ({long_ones}) AND {ends} >= :start", order
+        yield f"{long_spans(topic.long_spans_in, begins, ends)} AND {ends} >= :start", order
         span += f" AND {begins} >= :start - {LONG_SPAN_S}"
     yield span, order
+
+
+def long_spans(table: str, begins: str, ends: str) -> str:
+    """A condition that finds the rows that began long before `:start` and reach it, and any that began with them."""
+    is_long = f"{ends} - {begins} > {LONG_SPAN_S} AND {ends} >= :start AND +{begins} < :start - {LONG_SPAN_S}"
+    # The index alone answers the inner query. Asked in one step, SQLite would fetch every later long row.
+    return f"{begins} IN (SELECT {begins} FROM {table} WHERE run_id = :run AND {is_long})"
 
 
 def name_condition(reader: Reader, run: RunInfo, key: str, text: str) -> str:
@@ -87,7 +83,7 @@ def name_condition(reader: Reader, run: RunInfo, key: str, text: str) -> str:
     """
     if key == "kind":
         return _kind_condition(reader, run, text)
-    table = {"spacecraft": "_spacecraft", "station": "_stations"}[key]
+    table = NAMES_IN[key]
     for operator in ("=", "GLOB"):
         if reader.all(f"SELECT 1 FROM {table} WHERE run_id = ? AND name {operator} ? LIMIT 1", [run.id, text]):
             return f"{key} {operator} :{key}"

@@ -118,6 +118,17 @@ arcs = _keyed_table(
     *_columns(Text, "thrust", nullable=True),
 )
 
+# The digest of a large fleet. Days count from the run's first. A pack is an array of `gaps.GAP`, all within its span.
+pass_days = _keyed_table("_pass_days", _key("day"), _key("station"), *_columns(Integer, "passes pass_us"))
+gap_packs = Table(
+    "_gap_packs",
+    metadata,
+    *_columns(Integer, "run_id"),
+    *_columns(Float, "from_s to_s"),
+    *_columns(LargeBinary, "content"),
+    Index("_gap_packs_by_time", "run_id", "to_s", "from_s"),
+)
+
 # The ground segment, and what is on board.
 antennas = _keyed_table("_antennas", _key("station"), _key("antenna"), *_columns(Float, "setup_s min_contact_s"))
 outages = _keyed_table("_outages", _key("station"), _key("start_s", Float), *_columns(Float, "end_s"))

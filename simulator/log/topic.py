@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from simulator.log.question import Question
 from simulator.log.reader import Result, RunInfo
 
 EDGES = ("aos", "los", "eclipse_entry", "eclipse_exit")
 # Each is spelled as in the partial index that it lets a query use.
 NOT_AN_EDGE = " AND ".join(f"kind != '{kind}'" for kind in EDGES)  # NOT IN would double the cost of writing one
 LONG_SPAN_S = 3600
+GAPS_LISTED = 10
 
 # How long the spacecraft `s` has flown, of what is logged.
 FLOWN_S = f"""coalesce((SELECT t_s FROM _events e WHERE e.run_id = s.run_id AND e.spacecraft = s.number
@@ -17,14 +19,14 @@ FLOWN_S = f"""coalesce((SELECT t_s FROM _events e WHERE e.run_id = s.run_id AND 
 
 @dataclass(frozen=True)
 class Topic:
-    """`sql` has `{where}` for all the filters, or `{spacecraft}`, `{station}` and `{span}` for each alone.
+    """`answer` is a function, or SQL with `{where}` for the filters.
 
-    It may use `{columns}`, `{order}`, the parts of `filters.by_number`, `:run`, `:reached_s`, `:start` and `:end`.
+    SQL may also use `{columns}`, `{order}`, and the values of a `Question`.
     `span` names the columns at which a row begins and ends.
     """
 
     about: str
-    sql: str
+    answer: str | Callable[[Question], Result]
     filters: tuple[str, ...] = ()
     span: tuple[str, str] | None = None
     brief: str = ""  # the columns that a table on the terminal shows; all, if empty

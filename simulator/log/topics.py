@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from simulator.errors import InputError, quote, suggest
 from simulator.log.budget import BUDGET
 from simulator.log.coverage_topics import COVERAGE_TOPICS
-from simulator.log.filters import Filters, by_number, name_condition, time_searches, traced_events
+from simulator.log.filters import Filters, is_no_edge, name_condition, time_searches, traced_events
 from simulator.log.ground_topics import GROUND_TOPICS
+from simulator.log.question import Question
 from simulator.log.reader import Reader, Result, RunInfo
 from simulator.log.sentences import describe
 from simulator.log.sweep_topics import SWEEP_TOPICS
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 _IDS_IN_SPAN = """SELECT (SELECT id FROM _events WHERE run_id = :run AND t_s >= :start ORDER BY t_s, id LIMIT 1),
     (SELECT id FROM _events WHERE run_id = :run AND t_s <= :end ORDER BY t_s DESC, id DESC LIMIT 1)"""
-_ALL_TIME = {"start": -math.inf, "end": math.inf}
 FEWEST_IN_BULK = 10_000  # events: fewer are read before numpy is imported
 
 
@@ -122,28 +122,9 @@ def topic_named(name: str) -> Topic:
 
 def show(reader: Reader, name: str, run_id: int | None, filters: Filters, is_brief: bool = False) -> Result:
     """The topic's rows for one run. With times, the rows that overlap them. `is_brief` keeps the main columns."""
-    topic, run = topic_named(name), reader.run(run_id)
-    parameters: dict[str, object] = {"run": run.id, "reached_s": run.reached_s, **_ALL_TIME}
-    names: dict[str, str] = {}
-    for key in ("kind", "spacecraft", "station"):
-        if (text := getattr(filters, key)) is not None:
-            if key not in topic.filters:
-                raise InputError(f"{name} cannot be filtered by {key}.")
-            names[key], parameters[key] = name_condition(reader, run, key, text), text
-    times = filters.times(run)
-    if times and not topic.span:
-        raise InputError(f"{name} cannot be filtered by time.")
-    if "kind" in topic.filters:
-        names |= traced_events(reader, run, names, parameters)
-    where = "WHERE " + " AND ".join(["run_id = :run", *names.values()])
+    topic, question = topic_named(name), _question(reader, name, run_id, filters)
     brief = tuple(topic.brief.split()) if is_brief else ()
-    parts = {"columns": ", ".join(brief) or "*", "spacecraft": "1", "station": "1", **names, **by_number(names)}
-    results = [
-        reader.query(topic.sql.format(**parts, where=f"{where} AND {span}", span=span, order=order), parameters | times)
-        for span, order in time_searches(topic, names, times.keys())
-    ]
-    result = Result(results[0].columns, chain.from_iterable(each.rows for each in results))
-    result = topic.refine(result, run) if topic.refine else result
+    result = topic.answer(question) if callable(topic.answer) else _queried(topic.answer, topic, question, brief)
     if brief and brief != result.columns:
         return Result(brief, map(itemgetter(*map(result.columns.index, brief)), result.rows))
     return result
@@ -153,18 +134,51 @@ def show_in_bulk(
     reader: Reader, name: str, run_id: int | None, filters: Filters, is_brief: bool
 ) -> tuple[Sequence[str], "Blocks"] | None:
     """The columns and rows of `show`, where they are very many and there is a faster way to read them."""
-    is_named = filters.kind or filters.spacecraft or filters.station
-    if is_named or name not in ("events", "timeline", "passes", "eclipses"):
+    if name not in ("events", "timeline", "passes", "eclipses", "gaps"):
         return None
-    topic, run = TOPICS[name], reader.run(run_id)
-    times = filters.times(run)
-    [(first, last)] = reader.all(_IDS_IN_SPAN, {"run": run.id, **_ALL_TIME, **times})
+    question = _question(reader, name, run_id, filters)
+    [(first, last)] = reader.all(_IDS_IN_SPAN, question.values)
     if first is None or last is None or last - first < FEWEST_IN_BULK:
+        return None
+    if is_no_edge(question) or question.is_about_few():
         return None
     from simulator.log.bulk import Bulk
 
-    columns = show(reader, name, run.id, filters, is_brief).columns
-    bulk = Bulk(reader, run, columns)
-    if name in ("events", "timeline"):
-        return columns, bulk.events(range(first, last + 1))
-    return columns, bulk.spans(name, time_searches(topic, {}, times.keys()), times)
+    if name == "gaps":
+        from simulator.log.gaps import GAP_COLUMNS, longest_gaps
+
+        columns: Sequence[str] = TOPICS[name].brief.split() if is_brief else GAP_COLUMNS
+        return columns, Bulk(question, columns).gaps(longest_gaps(question))
+    columns = show(reader, name, run_id, Filters(), is_brief).columns
+    bulk = Bulk(question, columns)
+    return columns, bulk.events(range(first, last + 1)) if name in ("events", "timeline") else bulk.spans(f"_{name}")
+
+
+def _question(reader: Reader, name: str, run_id: int | None, filters: Filters) -> Question:
+    topic, run = TOPICS[name], reader.run(run_id)
+    values: dict[str, object] = {"run": run.id, "reached_s": run.reached_s, "start": -math.inf, "end": math.inf}
+    names: dict[str, str] = {}
+    for key in ("kind", "spacecraft", "station"):
+        if (text := getattr(filters, key)) is not None:
+            if key not in topic.filters:
+                raise InputError(f"{name} cannot be filtered by {key}.")
+            names[key], values[key] = name_condition(reader, run, key, text), text
+    times = filters.times(run)
+    if times and not topic.span:
+        raise InputError(f"{name} cannot be filtered by time.")
+    return Question(reader, run, names, values | times)
+
+
+def _queried(sql: str, topic: Topic, question: Question, columns: Sequence[str]) -> Result:
+    conditions = [
+        "run_id = :run",
+        *question.names.values(),
+        *(traced_events(question) if "kind" in topic.filters else []),
+    ]
+    where, selected = "WHERE " + " AND ".join(conditions), ", ".join(columns) or "*"
+    results = [
+        question.reader.query(sql.format(columns=selected, where=f"{where} AND {span}", order=order), question.values)
+        for span, order in time_searches(topic, question)
+    ]
+    result = Result(results[0].columns, chain.from_iterable(each.rows for each in results))
+    return topic.refine(result, question.run) if topic.refine else result

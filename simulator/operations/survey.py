@@ -33,12 +33,13 @@ EDGE_COLUMNS = {
 
 
 class Findings(NamedTuple):
-    """The edges for the journal, and arrays with the columns of their tables."""
+    """The edges for the journal, and the arrays of a `Batch`."""
 
     edges: Floats
     passes: Floats
     eclipses: Floats
     track: Floats
+    risen: Floats
 
 
 class _Lookout:
@@ -113,8 +114,9 @@ class Survey:
         edges = [_edges("los", all_passes, from_s), _edges("eclipse_exit", all_eclipses, from_s)]
         edges += [_edges("aos", rows, from_s) for rows in (all_passes, rising)]
         edges += [_edges("eclipse_entry", rows, from_s) for rows in (all_eclipses, entering)]
+        risen = rising[np.isfinite(rising[:, passes.AOS])][:, [passes.AOS, -1]]
         return Findings(
-            np.concatenate(edges), _pass_rows(all_passes), _eclipse_rows(all_eclipses), np.concatenate(track)
+            np.concatenate(edges), _pass_rows(all_passes), _eclipse_rows(all_eclipses), np.concatenate(track), risen
         )
 
     def _track_times(self, from_s: float, to_s: float, is_last: bool) -> Floats:
