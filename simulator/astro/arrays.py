@@ -46,9 +46,9 @@ def stable_order(first: Floats, *later: Floats | Ints) -> Ints:
     """The order by one key, then by the next, and then as given. Where ties are few, it is far faster than lexsort."""
     order = first.argsort()
     in_order = first[order]
-    same = np.flatnonzero(in_order[1:] == in_order[:-1])
-    if len(same):
-        tied = np.union1d(same, same + 1)
+    same = in_order[1:] == in_order[:-1]
+    if same.any():
+        tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
         rows = order[tied]
         order[tied] = rows[np.lexsort([rows, *(key[rows] for key in reversed(later)), first[rows]])]
     return order

@@ -5,9 +5,9 @@ Zero bytes pad the entries to one width, and are dropped last.
 
 import sys
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from pydantic_core import to_json
 
@@ -21,11 +21,12 @@ _LONGEST_FLOAT = len(repr(-sys.float_info.min))
 
 def joined(pieces: list[Piece]) -> bytearray:
     """Row after row, each with all its pieces."""
-    arrays = [np.asarray(piece) for piece in pieces if len(piece)]
-    row = np.dtype([("", each.dtype) for each in arrays])
-    text = bytearray(row.itemsize * max(each.size for each in arrays))
-    for name, each in zip(row.names or (), arrays, strict=True):
-        np.frombuffer(text, row)[name] = each
+    blank = [piece if isinstance(piece, bytes) else bytes(piece.itemsize) for piece in pieces]
+    rows = max(len(piece) for piece in pieces if not isinstance(piece, bytes))
+    text = bytearray().join(blank) * rows
+    for piece, offset in zip(pieces, accumulate(map(len, blank), initial=0), strict=False):
+        if not isinstance(piece, bytes):
+            np.ndarray(rows, piece.dtype, text, offset, len(text) // rows)[:] = piece
     return text.translate(None, b"\0")
 
 
@@ -58,9 +59,11 @@ def _groups(zero: bytes) -> NDArray[np.bytes_]:
 
 def in_full(values: Floats) -> Piece:
     """Finite numbers, in the fewest digits that give them back. `repr` takes six times as long."""
-    text = np.frombuffer(to_json(values.tolist())[1:-1] + b"," * _LONGEST_FLOAT, np.uint8)
-    ends = np.flatnonzero(text == ord(","))[: len(values)]
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    kept = np.tri(_LONGEST_FLOAT + 1, _LONGEST_FLOAT, -1, np.uint8).take(ends - starts, axis=0)
-    rows: NDArray[np.uint8] = sliding_window_view(text, _LONGEST_FLOAT)[starts] * kept
-    return rows.view(f"S{_LONGEST_FLOAT}").ravel()
+    text = to_json(values.tolist())[1:-1] + b"," * _LONGEST_FLOAT
+    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))[: len(values)]
+    lengths = np.diff(ends, prepend=-1) - 1
+    width = lengths.max()
+    from_each_byte = np.ndarray(len(text) - width, f"V{width}", text, strides=1)
+    rows: NDArray[np.uint8] = from_each_byte[ends - lengths].view(np.uint8)
+    rows *= np.tri(width + 1, width, -1, np.uint8).take(lengths, axis=0).ravel()
+    return rows.view(f"S{width}")

@@ -21,7 +21,7 @@ from simulator.log.topic import EDGES
 
 Arrays = dict[str, NDArray[Any]]
 
-_BLOCK_ROWS = 2000
+_BLOCK_ROWS = 8000
 _MOST_BLOCK_BYTES = 4_000_000  # each row of a block takes the room of its longest text
 _STORED = {
     "_passes": "tca_s max_elevation_deg aos_azimuth_deg los_azimuth_deg",
@@ -54,7 +54,7 @@ class Bulk:
         (begins, ends), values = SPANS[table], self._question.values
         others = [name for name in _STORED[table].split() if name in self._columns]
         who = f"(spacecraft + 1) * {len(self._distinct['station'])}" + " + station + 1" * (table == "_passes")
-        columns, span = [f"({who}) * 2 + truncated", *others], (values["start"], values["end"])
+        columns, span = [begins, f"({who}) * 2 + truncated", *others, ends], (values["start"], values["end"])
         for block in scan(self._question, table, columns, span, _BLOCK_ROWS):
             arrays = dict(zip([begins, "packed", *others, ends], block, strict=True))
             arrays |= self._unpacked(arrays["packed"].astype(np.int64), "truncated", 2)

@@ -7,7 +7,7 @@ from simulator.astro.time import MICRO
 from simulator.astro.utc import UtcClock
 from simulator.log.question import Question
 from simulator.log.reader import Result
-from simulator.log.scans import clock_of, scan
+from simulator.log.scans import SPANS, clock_of, scan
 
 _COLUMNS = "day", "station", "passes", "pass_min", "contacts", "contact_min"
 _STORED = "SELECT day, station, passes, pass_us FROM _pass_days WHERE run_id = ? AND day BETWEEN ? AND ?"
@@ -72,7 +72,8 @@ def day_rows(question: Question) -> Result:
 
 def _totals(question: Question, table: str, midnights: Ints, stations: int) -> Ints:
     sums = DaySums(midnights, stations)
-    for spans in scan(question, table, ["station"], (midnights[0] / MICRO, midnights[-1] / MICRO)):
+    begins, ends = SPANS[table]
+    for spans in scan(question, table, [begins, "station", ends], (midnights[0] / MICRO, midnights[-1] / MICRO)):
         sums.add(*spans)
     return sums.totals()
 

@@ -82,11 +82,11 @@ def _all_gaps(question: Question) -> Iterator[Gaps]:
         chosen = question.numbers("spacecraft") if question.names else None
         for (content,) in reader.query(_PACKS, values, rows_at_once=1).rows:
             gaps = np.frombuffer(content, GAP)
-            yield gaps if chosen is None else gaps.compress(np.isin(gaps["spacecraft"], chosen))
+            yield gaps if chosen is None else gaps.compress(np.isin(gaps["spacecraft"], chosen, kind="table"))
         return
     fleet, flown_s = np.array(reader.all(question.chosen("spacecraft", f"number, {FLOWN_S}"), values), float).T
     finder = GapFinder(int(fleet.max()) + 1)
-    for passes in scan(question, "_passes", ["spacecraft"], (-math.inf, math.inf)):
+    for passes in scan(question, "_passes", ["aos_s", "spacecraft", "los_s"], (-math.inf, math.inf)):
         yield finder.follow(*passes)
     yield finder.finish(fleet, flown_s)
 

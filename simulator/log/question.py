@@ -7,6 +7,7 @@ from simulator.log.reader import Reader, RunInfo
 
 NAMES_IN = {"spacecraft": "_spacecraft", "station": "_stations"}
 FEW_SPACECRAFT = 100  # for more than this, reading the whole run is as quick as looking each up
+_LONGEST_LIST = 100  # after IN, where it is built anew for each block of events
 
 
 class Question(NamedTuple):
@@ -40,7 +41,9 @@ class Question(NamedTuple):
         conditions, values = ["run_id = :run"], dict(self.values)
         for key in (key for key in keys if key in self.names):
             numbers = set(self.numbers(key))
-            values[f"{key}_marks"] = bytes(k in numbers for k in range(max(numbers) + 1))
-            # A list after IN would be built anew for each block of rows.
-            conditions.append(f"substr(:{key}_marks, {key} + 1, 1) = x'01'")
+            if len(numbers) <= _LONGEST_LIST:
+                conditions.append(f"+{key} IN ({', '.join(map(str, numbers))})")
+            else:
+                values[f"{key}_marks"] = bytes(k in numbers for k in range(max(numbers) + 1))
+                conditions.append(f"substr(:{key}_marks, {key} + 1, 1) = x'01'")
         return " AND ".join(conditions), values

@@ -6,8 +6,8 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from struct import Struct
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simulator.errors import InputError, suggest
@@ -22,7 +22,6 @@ Parameters = Sequence[object] | Mapping[str, object]
 _READING = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE}
 _READING_PRAGMAS = {"table_info", "table_xinfo", "table_list", "index_list", "integrity_check", "quick_check"}
 _INSTRUCTIONS_BETWEEN_SIGNALS = 200_000  # so that Ctrl-C can stop a long query
-_MOST_DOUBLES = 8
 
 
 class Result(NamedTuple):
@@ -83,8 +82,6 @@ class Reader:
             self.close()
             raise
         self._connection.create_function("live_status", 2, self._live_status)
-        for count in range(1, _MOST_DOUBLES + 1):
-            self._connection.create_function("_doubles", count, Struct(f"{count}d").pack)
         self._connection.set_authorizer(_only_reading)
         self._connection.set_progress_handler(lambda: None, _INSTRUCTIONS_BETWEEN_SIGNALS)
 
@@ -110,20 +107,16 @@ class Reader:
             raise self._explain(error) from None
         if cursor.description is None:
             raise InputError("this is not a query. Write one like: select * from passes limit 10")
-        return Result(tuple(column[0] for column in cursor.description), self._rows(cursor, rows_at_once))
+        rows = chain.from_iterable(self._fetched(cursor, rows_at_once))
+        return Result(tuple(column[0] for column in cursor.description), rows)
 
     def all(self, sql: str, parameters: Parameters = ()) -> list[tuple[Any, ...]]:
         return list(self.query(sql, parameters).rows)
 
-    def doubles(self, columns: Sequence[str], source: str, parameters: Parameters) -> bytes:
-        """Numbers as machine doubles, row after row in no set order. Fetching the rows takes half as long again."""
-        packed = f"hex(_doubles({', '.join(columns)}))"  # SQLite joins only text safely
-        return bytes.fromhex(self.all(f"SELECT group_concat({packed}, '') FROM {source}", parameters)[0][0] or "")
-
-    def _rows(self, cursor: sqlite3.Cursor, rows_at_once: int) -> Iterator[tuple[Any, ...]]:
+    def _fetched(self, cursor: sqlite3.Cursor, rows_at_once: int) -> Iterator[list[tuple[Any, ...]]]:
         try:
             while rows := cursor.fetchmany(rows_at_once):
-                yield from rows
+                yield rows
         except sqlite3.Error as error:
             raise self._explain(error) from None
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import simulator
 from simulator.cli.pieces import decimals, in_full, joined
-from simulator.log import bulk, topics
+from simulator.log import bulk, question, topics
 from tests.cli.test_querying import ODD_NAMES, scenario
 
 LONG_NOTE = "=x, " * 50_000
@@ -55,7 +55,7 @@ def both_ways(satops, log, monkeypatch):
 
 
 SPANS = [(), ("--from", "11.5 h", "--until", "13 h"), ("--from", "4.9 d"), ("--until", "5 h")]
-TOPICS = ["events", "timeline", "passes", "eclipses"]
+TOPICS = ["events", "timeline", "passes", "eclipses", "gaps"]
 
 
 @pytest.mark.parametrize("span", SPANS)
@@ -63,6 +63,24 @@ TOPICS = ["events", "timeline", "passes", "eclipses"]
 def test_json_in_bulk_is_that_of_the_views(both_ways, topic, span):
     by_rows, in_bulk = map(json.loads, both_ways(topic, *span, "--format", "json"))
     assert [list(row.items()) for row in in_bulk] == [list(row.items()) for row in by_rows] != []
+
+
+@pytest.mark.parametrize("longest_list", [0, 100])
+@pytest.mark.parametrize(
+    "filters",
+    [
+        ("events", "--kind", "aos"),
+        ("timeline", "--kind", "*o*", "--station", "*Dock*"),
+        ("passes", "--station", "*Dock*", "--from", "4.9 d"),
+        ("gaps", "--station", "*Dock*"),
+        *((topic, "--spacecraft", "*a*") for topic in TOPICS),
+    ],
+)
+def test_filters_in_bulk_keep_the_same_rows(both_ways, monkeypatch, filters, longest_list):
+    monkeypatch.setattr(question, "FEW_SPACECRAFT", 0)
+    monkeypatch.setattr(question, "_LONGEST_LIST", longest_list)
+    by_rows, in_bulk = map(json.loads, both_ways(*filters, "--format", "json"))
+    assert in_bulk == by_rows != []
 
 
 @pytest.mark.parametrize("topic", TOPICS)
