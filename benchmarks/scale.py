@@ -37,11 +37,12 @@ FULL_FORCES = {
     "radiation": {"area": "1 m2", "cr": 1.3},
 }
 HOUR = "--from 20h --until 21h"
+LISTINGS = "passes", "events", "timeline", "eclipses", "gaps"
 QUESTIONS = [
     "why 100",
     *(f"show {what} --spacecraft 2" for what in ("passes", "events", "summary", "gaps", "contact-minutes")),
-    *(f"show {what} {HOUR} --format {form}" for what in ("passes", "events") for form in ("table", "csv", "json")),
-    *(f"show {what} {HOUR}" for what in ("timeline", "eclipses", "gaps", "contact-minutes")),
+    *(f"show {what} {HOUR} --format {form}" for what in LISTINGS for form in ("table", "csv", "json")),
+    f"show contact-minutes {HOUR}",
 ]
 
 
@@ -129,7 +130,7 @@ class Benchmarks:
         logs = self._whole[1], self._tiny_log
         for question in QUESTIONS:
             command, *rest = question.split()
-            turns = [[measure(SATOPS, command, log, *rest).cpu_s for log in logs] for _ in range(7)]
+            turns = [[measure(SATOPS, command, log, *rest).cpu_s for log in logs] for _ in range(11)]
             self._judge(question, median(large / tiny for large, tiny in turns), most=1.5)
 
     def growth(self):
@@ -152,9 +153,11 @@ class Benchmarks:
         """A Monte Carlo sweep of 64 half-years under full forces, by the wall clock"""
         scenario = write_scenario(self._file(".yaml"), self._catalog.start, 182, [FULL_FORCES], stations=[])
         command = SATOPS, "sweep", scenario, "--samples", 64, "--draw", "spacecraft.0.drag.cd=normal(2.2, 0.1)"
-        one, two = (measure(*command, "--db", self._file(".db"), "--workers", n, repeats=2).wall_s for n in (1, 2))
-        print(f"  one worker {one:.1f} s, two workers {two:.1f} s")
-        self._judge("speed of two workers, times that of one", one / two, least=1.6)
+        turns = [
+            [measure(*command, "--db", self._file(".db"), "--workers", n).wall_s for n in (1, 2)] for _ in range(3)
+        ]
+        print("  one worker and two: " + ", ".join(f"{one:.1f} and {two:.1f} s" for one, two in turns))
+        self._judge("speed of two workers, times that of one", median(one / two for one, two in turns), least=1.6)
 
 
 def main():

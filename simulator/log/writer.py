@@ -33,6 +33,7 @@ class RunWriter:
         self._claim: Claim | None = None
         self._digest: Digest | None = None
         self._logged_events = 0
+        self._id_blocks: Ints | None = None
         self.path = path_of(connection)
         self.run_id = run_id
         self.duration_s = self.reached_s = self._replayed_s = 0.0
@@ -143,6 +144,7 @@ class RunWriter:
             first_id = (self._connection.scalar(select(func.max(tables.events.c.id))) or 0) + 1
             if not first_new or self._ids(np.array([first_new]))[0] != first_id:
                 insert(self._connection, self.run_id, tables.event_ids, [(first_new, first_id)])
+                self._id_blocks = None
         for part in slices(len(numbers)):
             columns: dict[str, Sequence[object]] = {
                 "t_s": events.t_s[part].tolist(),
@@ -159,9 +161,11 @@ class RunWriter:
 
     def _ids(self, numbers: Ints) -> Ints:
         """The ids of the run's events. They are not one block if another run wrote in between."""
-        blocks = tables.event_ids.c
-        query = select(blocks.first_number, blocks.first_id).where(blocks.run_id == self.run_id)
-        firsts, ids = np.array(self._connection.execute(query.order_by(blocks.first_number)).all()).T
+        if self._id_blocks is None:
+            blocks = tables.event_ids.c
+            query = select(blocks.first_number, blocks.first_id).where(blocks.run_id == self.run_id)
+            self._id_blocks = np.array(self._connection.execute(query.order_by(blocks.first_number)).all())
+        firsts, ids = self._id_blocks.T
         block = firsts.searchsorted(numbers, side="right") - 1
         return np.where(numbers == NOBODY, NOBODY, numbers - firsts[block] + ids[block])
 
