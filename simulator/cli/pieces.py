@@ -8,8 +8,8 @@ from functools import cache
 from itertools import accumulate
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
-from pydantic_core import to_json
 
 from simulator.astro.arrays import Floats, Ints
 
@@ -59,7 +59,8 @@ def _groups(zero: bytes) -> NDArray[np.bytes_]:
 
 def in_full(values: Floats) -> Piece:
     """Finite numbers, in the fewest digits that give them back. `repr` takes six times as long."""
-    text = to_json(values.tolist())[1:-1] + b"," * _LONGEST_FLOAT
+    text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
+    text += b"," * _LONGEST_FLOAT
     ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))[: len(values)]
     lengths = np.diff(ends, prepend=-1) - 1
     width = lengths.max()
