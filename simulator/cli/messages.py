@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import re
 import shlex
 import sys
@@ -18,7 +19,11 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
-    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    try:
+        print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    except OSError:  # a run goes on when nobody listens, as after `2>&1 | head`
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stderr.fileno())
 
 
 def shell_word(word: object) -> str:

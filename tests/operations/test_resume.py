@@ -235,3 +235,13 @@ def test_ctrl_c_in_the_middle_of_a_statement_does_not_lock_the_log(write, monkey
     with pytest.raises(KeyboardInterrupt):
         simulator.run(write(SCENARIO), "log.db")
     assert contents("log.db")["runs"] == [(1, "interrupted", 0, None)]
+
+
+def test_a_run_goes_on_when_nobody_reads_its_warnings(write, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    falling = SCENARIO.replace("burn: {normal: 1 m/s}", "burn: {prograde: -2 km/s}")
+    with start("-c", "from simulator.cli.app import main; main()", "run", write(falling), "--db", "log.db") as process:
+        process.stderr.close()
+        assert "Run 1" in process.stdout.read()
+    assert simulator.Log("log.db").show("events", kind="reentry")
+    assert (progress_of("log.db"), process.returncode) == ([("complete", 45)], 0)
