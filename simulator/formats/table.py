@@ -41,7 +41,7 @@ def _rows(text: str, name: str, separator: str, lines_before: int) -> Iterator[R
     try:
         for row in reader:
             cells = _cells(row)
-            if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+            if any(cells) and not (cells[0].startswith(("#", "```")) and not any(cells[1:])):
                 yield line, cells
             line = lines_before + reader.line_num + 1
     except csv.Error as error:

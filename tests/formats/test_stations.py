@@ -26,6 +26,7 @@ def stations(text):
     "text",
     [
         "name,lat,lon,alt\nSantiago,-33.15,-70.675,1250",
+        "```csv\nname,lat,lon,alt\nSantiago,-33.15,-70.675,1250\n```\n",
         "Our network\nsep=;\n\nStation;Latitude;Longitude;Height (m);\n;;;;\nSantiago;-33,15;-70,675;1.250;\n",
         'Longitude (deg),Latitude (deg),Site,Elevation\n"70.675 W","S 33.15",Santiago,"1,250"',
         "name\tlatitude_deg\tlongitude_deg\taltitude_km\tnotes\nSantiago\t33°09'S\t70°40'30\"W\t1.25\tby the road",
