@@ -62,12 +62,15 @@ def day_rows(question: Question) -> Result:
     cells = np.concatenate([passes, _totals(question, "_contacts", midnights, width)]).transpose(1, 2, 0)
     dates = map(str, np.datetime64(run.start_utc[:10]) + np.array(days))
     rows = (
-        (date, name, passes, pass_us / MICRO / 60, contacts, contact_us / MICRO / 60)
+        (date, name, *_in_minutes(*of_day[number].tolist()))
         for date, of_day in zip(dates, cells, strict=True)
         for number, name in stations
-        for passes, pass_us, contacts, contact_us in [of_day[number].tolist()]
     )
     return Result(_COLUMNS, rows)
+
+
+def _in_minutes(passes: int, pass_us: int, contacts: int, contact_us: int) -> tuple[int, float, int, float]:
+    return passes, pass_us / MICRO / 60, contacts, contact_us / MICRO / 60
 
 
 def _totals(question: Question, table: str, midnights: Ints, stations: int) -> Ints:

@@ -46,7 +46,7 @@ class Digest:
         self._sums.add(aos_s, station, los_s)
         so_far = np.vstack([batch.risen.T, np.full(len(batch.risen), batch.reached_s)])
         in_view = np.hstack([[aos_s, spacecraft, los_s], so_far])
-        self._store(self._finder.follow(*in_view.take(in_view[0].argsort(kind="stable"), axis=1)))
+        self._store(self._finder.follow(*in_view.take(stable_order(in_view[0]), axis=1)))
         if batch.reached_s == self._duration_s:
             self._store(self._finder.finish(*np.array(self._ask(_FLIGHTS, reached_s=batch.reached_s), float).T))
             passes, pass_us = self._sums.totals()

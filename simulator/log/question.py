@@ -33,8 +33,8 @@ class Question(NamedTuple):
         return "spacecraft" in self.names and len(self.numbers("spacecraft")) <= FEW_SPACECRAFT
 
     def has_digest(self) -> bool:
-        packs = self.reader.all("SELECT 1 FROM _gap_packs WHERE run_id = :run LIMIT 1", self.values)
-        return self.run.status == "complete" and bool(packs)
+        any_pack = "SELECT 1 FROM _gap_packs WHERE run_id = :run LIMIT 1"
+        return self.run.status == "complete" and bool(self.reader.all(any_pack, self.values))
 
     def by_number(self, *keys: str) -> tuple[str, dict[str, Any]]:
         """The filters on these keys, for a table that has numbers and no names; and all the parameters."""

@@ -32,7 +32,8 @@ def scan(
     a few spacecraft, it is one spacecraft after the other.
     """
     begins, ends = SPANS[table]
-    chosen, values = question.by_number("station", *([] if (is_few := question.is_about_few()) else ["spacecraft"]))
+    is_few = question.is_about_few()
+    chosen, values = question.by_number("station") if is_few else question.by_number("station", "spacecraft")
     values["start"], values["end"] = span
     if is_few:
         own = f"INDEXED BY {table}_by_spacecraft WHERE spacecraft ="
