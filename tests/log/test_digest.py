@@ -1,6 +1,7 @@
 """A large fleet's stored gaps and days, against those that follow from its passes."""
 
 import sqlite3
+import struct
 from contextlib import closing
 from itertools import pairwise
 
@@ -73,6 +74,13 @@ def test_the_digest_spares_reading_the_passes(fly):
     bare = changed(log, "DELETE FROM _passes")
     for topic in ("gaps", "contact-minutes"):
         assert bare.show(topic) == log.show(topic) != []
+
+
+def test_a_stored_gap_keeps_the_layout_that_released_logs_have(fly):
+    log = fly(FLEET)
+    packs = log.sql("SELECT content FROM _gap_packs")
+    [(unseen,)] = log.sql("SELECT number FROM _spacecraft WHERE name = 'Unseen'")
+    assert (unseen, 0, 36 * 3600, 1) in [gap for (pack,) in packs for gap in struct.iter_unpack("<iddb", pack)]
 
 
 def test_the_gaps_of_one_station_are_not_those_of_all(fly):
